@@ -1,0 +1,71 @@
+"""What the commands share: the options of a long run, progress and output."""
+
+import argparse
+import contextlib
+import json
+import math
+import shutil
+import sys
+import time
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any, TypeVar
+
+from ..errors import Interrupted
+
+T = TypeVar("T")
+
+
+def add_run_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--threads", type=int, metavar="N", help="default: every core")
+    parser.add_argument(
+        "--time-limit", type=float, metavar="SECONDS", help="stop then, with the result so far"
+    )
+    parser.add_argument("--seed", type=int, default=0, metavar="N", help="default: 0")
+
+
+@contextlib.contextmanager
+def _progress_line() -> Iterator[Callable[[str], None] | None]:
+    if not sys.stderr.isatty():
+        yield None
+        return
+    begun = time.monotonic()
+    shown = 0
+
+    def show(line: str) -> None:
+        nonlocal shown
+        text = f"{time.monotonic() - begun:.0f} s  {line}"[: shutil.get_terminal_size().columns - 1]
+        print(f"\r{text:{shown}}", end="", file=sys.stderr, flush=True)
+        shown = len(text)
+
+    try:
+        yield show
+    finally:
+        if shown:
+            print(f"\r{'':{shown}}\r", end="", file=sys.stderr, flush=True)
+
+
+def run_job(args: argparse.Namespace, job: Callable[..., T]) -> tuple[T, int]:
+    """Call `job` with the run options. Gives its result, partial after Ctrl-C, and the status."""
+    with _progress_line() as progress:
+        try:
+            result = job(
+                threads=args.threads, time_limit=args.time_limit, seed=args.seed, progress=progress
+            )
+        except Interrupted as stop:
+            return stop.result, 130
+    return result, 0
+
+
+def _strict(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {key: _strict(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_strict(item) for item in value]
+    if hasattr(value, "tolist"):
+        return _strict(value.tolist())
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def emit(args: argparse.Namespace, record: Mapping[str, Any], text: str) -> None:
+    """Print `record` as strict JSON under --json, with null for an infinity, and else `text`."""
+    print(json.dumps(_strict(record), allow_nan=False) if args.json else text)

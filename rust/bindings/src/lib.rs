@@ -1,0 +1,17 @@
+//! The `tannerlp._core` extension module: conversions only.
+
+mod bp;
+mod code;
+mod polytope;
+mod run;
+
+use pyo3::prelude::*;
+
+#[pymodule]
+fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add("__version__", env!("CARGO_PKG_VERSION"))?;
+    run::register(module)?;
+    code::register(module)?;
+    polytope::register(module)?;
+    bp::register(module)
+}

@@ -1,0 +1,146 @@
+//! Runs a job without the GIL, while the calling thread watches for Ctrl-C and shows progress.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::Duration;
+
+use pyo3::exceptions::PyKeyboardInterrupt;
+use pyo3::prelude::*;
+use tannerlp::{Control, Error, Simd};
+
+const TICK: Duration = Duration::from_millis(50);
+
+pyo3::import_exception!(tannerlp.errors, InputError);
+pyo3::import_exception!(tannerlp.errors, LimitError);
+
+/// The Python exception for a library error.
+pub fn raise(error: Error) -> PyErr {
+    match error {
+        Error::Limit(_) | Error::Stopped => LimitError::new_err(error.to_string()),
+        _ => InputError::new_err(error.to_string()),
+    }
+}
+
+/// The settings of a run. Its time limit counts from its creation, over all of its jobs.
+#[pyclass(frozen, module = "tannerlp._core")]
+pub struct Run {
+    control: Control,
+    progress: Option<Py<PyAny>>,
+    interrupted: AtomicBool,
+}
+
+#[pymethods]
+impl Run {
+    #[new]
+    fn new(
+        threads: Option<usize>,
+        time_limit: Option<f64>,
+        seed: u64,
+        simd: Option<&str>,
+        progress: Option<Py<PyAny>>,
+    ) -> PyResult<Self> {
+        let mut control = Control::new().with_seed(seed);
+        if let Some(threads) = threads {
+            control = control.with_threads(threads).map_err(raise)?;
+        }
+        if let Some(limit) = time_limit.and_then(|limit| Duration::try_from_secs_f64(limit).ok()) {
+            control = control.with_time_limit(limit);
+        }
+        if let Some(name) = simd {
+            control = name
+                .parse()
+                .and_then(|simd| control.with_simd(simd))
+                .map_err(raise)?;
+        }
+        Ok(Self {
+            control,
+            progress,
+            interrupted: AtomicBool::new(false),
+        })
+    }
+
+    /// Whether Ctrl-C cut a job short.
+    #[getter]
+    fn interrupted(&self) -> bool {
+        self.interrupted.load(Ordering::Relaxed)
+    }
+
+    /// Whether the run was interrupted or is out of time.
+    #[getter]
+    fn stopped(&self) -> bool {
+        self.control.stopped()
+    }
+}
+
+impl Run {
+    /// Runs `job` on another thread. Ctrl-C stops it, and its partial result is returned with
+    /// `interrupted` set; a job without a partial result raises `KeyboardInterrupt`.
+    pub fn execute<T: Send>(
+        &self,
+        py: Python<'_>,
+        job: impl FnOnce(&Control) -> tannerlp::Result<T> + Send,
+    ) -> PyResult<T> {
+        self.execute_with(py, job, |_| Ok(()))
+    }
+
+    /// Like `execute`, and calls `tick` on the calling thread at intervals while the job runs.
+    pub fn execute_with<T: Send>(
+        &self,
+        py: Python<'_>,
+        job: impl FnOnce(&Control) -> tannerlp::Result<T> + Send,
+        tick: impl Fn(Python<'_>) -> PyResult<()> + Send + Sync,
+    ) -> PyResult<T> {
+        let mut failure = None;
+        let outcome = py.detach(|| {
+            std::thread::scope(|scope| {
+                let (running, watch) = mpsc::channel::<()>();
+                let worker = scope.spawn(move || {
+                    let _running = running;
+                    job(&self.control)
+                });
+                while watch.recv_timeout(TICK) == Err(RecvTimeoutError::Timeout) {
+                    Python::attach(|py| {
+                        let Err(error) = self.watch(py).and_then(|()| tick(py)) else {
+                            return;
+                        };
+                        self.control.stop();
+                        if error.is_instance_of::<PyKeyboardInterrupt>(py) {
+                            self.interrupted.store(true, Ordering::Relaxed);
+                        } else {
+                            failure.get_or_insert(error);
+                        }
+                    });
+                }
+                worker
+                    .join()
+                    .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+            })
+        });
+        match (failure, outcome) {
+            (Some(error), _) => Err(error),
+            (None, Err(Error::Stopped)) if self.interrupted() => {
+                Err(PyKeyboardInterrupt::new_err(()))
+            }
+            (None, outcome) => outcome.map_err(raise),
+        }
+    }
+
+    fn watch(&self, py: Python<'_>) -> PyResult<()> {
+        py.check_signals()?;
+        if let Some(progress) = &self.progress {
+            progress.call1(py, (self.control.progress(),))?;
+        }
+        Ok(())
+    }
+}
+
+/// The SIMD paths that this processor has, widest first.
+#[pyfunction]
+fn simd_paths() -> Vec<String> {
+    Simd::available().iter().map(Simd::to_string).collect()
+}
+
+pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add_class::<Run>()?;
+    module.add_function(wrap_pyfunction!(simd_paths, module)?)
+}

@@ -1,0 +1,1 @@
+//! Sum-product decoding.

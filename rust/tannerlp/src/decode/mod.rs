@@ -1,0 +1,3 @@
+//! Decoding of batches of frames.
+
+pub mod bp;
