@@ -1,0 +1,42 @@
+"""Turns the address of a Dask scheduler into a `concurrent.futures.Executor`."""
+
+import contextlib
+import logging
+import warnings
+from collections.abc import Iterator
+from concurrent.futures import Executor
+
+from .errors import InputError, InputWarning
+
+CONNECT_SECONDS = 10.0
+
+
+@contextlib.contextmanager
+def connect(address: str | None) -> Iterator[Executor | None]:
+    """The executor of the scheduler at `address`, or None without an address."""
+    if address is None:
+        yield None
+        return
+    if not address.strip():
+        raise InputError("the scheduler's address is empty")
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError("--scheduler needs Dask: pip install 'tannerlp[dask]'") from None
+    try:
+        client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except OSError:
+        raise InputError(f"no Dask scheduler answers at {address}") from None
+    except (ValueError, TypeError, RuntimeError, OverflowError) as cause:
+        raise InputError(f"cannot use {address} as a scheduler's address: {cause}") from None
+    # Dask logs a traceback for each task that is still running when a client leaves.
+    log = logging.getLogger("distributed")
+    level = log.level
+    log.setLevel(logging.CRITICAL)
+    try:
+        with contextlib.closing(client):
+            if not client.nthreads():
+                warnings.warn(f"waiting for a worker to join {address}", InputWarning, stacklevel=1)
+            yield client.get_executor(pure=False)
+    finally:
+        log.setLevel(level)
