@@ -1,0 +1,1 @@
+"""File formats. `text` is the layer that all of them share, and `files` tells codes apart."""

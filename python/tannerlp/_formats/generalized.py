@@ -1,0 +1,208 @@
+"""The JSON format, which holds generalized codes and everything else that a `Code` knows."""
+
+import contextlib
+import json
+import re
+from collections.abc import Collection, Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from .. import _core
+from .._alphabet import as_index_lists, describe, get_alphabet, identity
+from .._graph import Graph, checked_node, checked_punctured
+from .._limits import check_size
+from .._local import LocalCode
+from .._run import integer
+from ..errors import InputError
+from .reading import Reading
+from .text import LineError, at_line, quote
+
+FORMAT = "tannerlp-code"
+VERSION = 1
+
+_REQUIRED = ("format", "version", "length", "local_codes", "nodes")
+_OPTIONAL = ("alphabet", "polynomial", "punctured", "merged", "symmetries")
+_NOTES = ("name", "comment", "description")
+_GAP = re.compile(r"[\s,:]*")
+
+
+class _Document:
+    """Parsed JSON that can find the line of a value, which it does only for an error."""
+
+    def __init__(self, text: str) -> None:
+        self.text = text
+        try:
+            self.root = json.loads(text, object_pairs_hook=self._object)
+        except json.JSONDecodeError as error:
+            cause = error.msg.removesuffix(" at").removesuffix(" starting").lower()
+            cause = cause if text[error.pos :].strip() else "the file ends too soon"
+            raise LineError(error.lineno, f"bad JSON at column {error.colno}: {cause}") from None
+        except InputError:
+            raise
+        except (RecursionError, ValueError):
+            raise InputError("the JSON is nested too deeply, or has an endless number") from None
+
+    def _object(self, pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        result: dict[str, Any] = {}
+        for key, value in pairs:
+            if key in result:
+                raise InputError(f"the key {quote(key)} is given twice in one JSON object")
+            result[key] = value
+        return result
+
+    @contextlib.contextmanager
+    def at(self, *path: str | int) -> Iterator[None]:
+        """Charge an `InputError` raised inside to the line of the value at `path`."""
+        try:
+            yield
+        except InputError:
+            with at_line(self.text.count("\n", 0, self._find(path)) + 1):
+                raise
+
+    def _find(self, path: tuple[str | int, ...]) -> int:
+        def step(position: int) -> tuple[Any, int]:
+            value, end = json.JSONDecoder().raw_decode(self.text, position)
+            return value, skip(end)
+
+        def skip(position: int) -> int:
+            gap = _GAP.match(self.text, position)
+            return gap.end() if gap else position
+
+        position = skip(0)
+        for part in path:
+            container, position = position, skip(position + 1)
+            if isinstance(part, int):
+                for _ in range(part):
+                    position = step(position)[1]
+                continue
+            while True:
+                if self.text[position] == "}":
+                    return container
+                key, position = step(position)
+                if key == part:
+                    break
+                position = step(position)[1]
+        return position
+
+
+def _fields(what: str, value: Any, required: Collection[str], optional: Collection[str]) -> None:
+    """Refuse unknown keys, since a misspelt one would silently give another code."""
+    if not isinstance(value, dict):
+        raise InputError(f"{what} must be a JSON object, not {quote(value)}")
+    for key in required:
+        if key not in value:
+            raise InputError(f'{what} lacks "{key}"')
+    for key in value:
+        if key not in required and key not in optional and key not in _NOTES:
+            known = ", ".join([*required, *optional])
+            raise InputError(f"{what} has the unknown key {quote(key)}; it may have {known}")
+
+
+def read(text: str, reading: Reading) -> Graph:
+    document = _Document(text)
+    root = document.root
+    with document.at("format"):
+        if root.get("format") != FORMAT:
+            raise InputError(f'this JSON is not a code: "format" is not "{FORMAT}"')
+    with document.at("version"):
+        if type(version := root.get("version")) is not int or version != VERSION:
+            raise InputError(f"this release reads version {VERSION}, not {quote(version)}")
+    with document.at():
+        _fields("the code", root, _REQUIRED, _OPTIONAL)
+    with document.at("length"):
+        check_size(length := integer("the length", root["length"], 1))
+    with document.at("alphabet"):
+        alphabet = _alphabet(root, reading)
+    for key, kind, name in (("local_codes", dict, "an object"), ("nodes", list, "a list")):
+        with document.at(key):
+            if not isinstance(root[key], kind):
+                raise InputError(f'"{key}" must be {name}, not {quote(root[key])}')
+    local_codes = {}
+    for name, entry in root["local_codes"].items():
+        with document.at("local_codes", name):
+            local_codes[name] = _local_code(name, entry, alphabet)
+
+    def nodes() -> Iterator[tuple[LocalCode, Any]]:
+        for index, node in enumerate(root["nodes"]):
+            with document.at("nodes", index):
+                _fields(f"node {index}", node, ("local_code", "variables"), ())
+                if not isinstance(name := node["local_code"], str) or name not in local_codes:
+                    raise InputError(f"node {index} names the unknown local code {quote(name)}")
+                pair = checked_node(index, (local_codes[name], node["variables"]), length)
+            yield pair
+
+    graph = Graph.from_nodes(length, alphabet, nodes())
+    with document.at("punctured"):
+        graph = replace(graph, punctured=checked_punctured(root.get("punctured", ()), length))
+    with document.at("merged"):
+        if groups := as_index_lists("merged nodes", root.get("merged", ()), len(graph.kinds)):
+            graph = replace(graph, merged=tuple(map(tuple, graph.compile().merge(groups).merged())))
+    with document.at("symmetries"):
+        if images := as_index_lists("a symmetry's entries", root.get("symmetries", ()), length):
+            graph = replace(graph, symmetries=images)
+            graph.compile()
+    return graph
+
+
+def _alphabet(root: dict[str, Any], reading: Reading) -> _core.Alphabet:
+    """The file's alphabet. Options may fill a gap, but not contradict the file."""
+    stated = {key: root[key] for key in ("alphabet", "polynomial") if root.get(key) is not None}
+    asked = {key: getattr(reading, key) for key in ("alphabet", "polynomial")}
+    asked = {key: value for key, value in asked.items() if value is not None}
+    first, second = (
+        get_alphabet(both.get("alphabet"), both.get("polynomial"))
+        for both in (asked | stated, stated | asked)
+    )
+    if identity(first) != identity(second):
+        raise InputError(f"the file is over {describe(first)}, not {describe(second)}")
+    return first
+
+
+def _local_code(name: str, entry: Any, alphabet: _core.Alphabet) -> LocalCode:
+    what = f"local code {quote(name)}"
+    _fields(what, entry, (), ("parity_check", "codewords", "length"))
+    try:
+        rows = entry.get("parity_check")
+        if rows == [] and "length" in entry:
+            rows = np.zeros((0, integer("the length", entry["length"], 0, 2**31)))
+        local = LocalCode(
+            rows,
+            codewords=entry.get("codewords"),
+            alphabet=alphabet.name,
+            polynomial=alphabet.polynomial,
+        )
+        if entry.get("length", local.length) != local.length:
+            raise InputError(f"its length is {local.length}, not {quote(entry['length'])}")
+    except InputError as error:
+        raise type(error)(f"{what}: {error}") from None
+    return local
+
+
+def write(graph: Graph) -> bytes:
+    """One local code, node, group or symmetry a line."""
+    name, polynomial = graph.alphabet_id
+    head = {"format": FORMAT, "version": VERSION, "length": graph.length, "alphabet": name}
+    head |= {"polynomial": polynomial} if polynomial else {}
+    head |= {"punctured": graph.punctured} if graph.punctured else {}
+    fields = [f'"{key}": {json.dumps(value)}' for key, value in head.items()]
+
+    def block(key: str, brackets: str, lines: list[str]) -> None:
+        inside = "\n    " + ",\n    ".join(lines) + "\n  " if lines else ""
+        fields.append(f'"{key}": {brackets[0]}{inside}{brackets[1]}')
+
+    names, lines = {}, []
+    for index, local in enumerate(graph.local_codes):
+        is_parity = local._is_check and set(local._entries) <= {1}
+        names[local] = f"parity-{local.length}" if is_parity else f"local-{index}"
+        entry: dict[str, Any] = {"parity_check": local.parity_check.tolist()}
+        entry |= {} if entry["parity_check"] else {"length": local.length}
+        lines.append(f'"{names[local]}": {json.dumps(entry)}')
+    block("local_codes", "{}", lines)
+    nodes = ({"local_code": names[local], "variables": at} for local, at in graph.nodes())
+    block("nodes", "[]", [json.dumps(node) for node in nodes])
+    for key, lists in (("merged", graph.merged), ("symmetries", graph.symmetries)):
+        if lists:
+            block(key, "[]", [json.dumps(items) for items in lists])
+    return ("{\n  " + ",\n  ".join(fields) + "\n}\n").encode()

@@ -1,0 +1,92 @@
+"""The CODE argument that most commands take, with the options that say how to read it."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+from typing import TYPE_CHECKING, Any
+
+from ..errors import InputError
+
+if TYPE_CHECKING:
+    from .._code import Code
+
+
+def add_code_arguments(parser: argparse.ArgumentParser, merge: bool = False) -> None:
+    parser.add_argument(
+        "code",
+        metavar="CODE",
+        help="a file, or a construction such as tanner155 or gallager:n=200,dv=3,dc=4,seed=1",
+    )
+    add_reading_options(parser)
+    if not merge:
+        return
+    group = parser.add_argument_group("merging and symmetry")
+    group.add_argument(
+        "--merge-cycles",
+        type=int,
+        metavar="LENGTH",
+        help="merge the checks of each cycle up to this length",
+    )
+    group.add_argument(
+        "--merge",
+        action="append",
+        metavar="I,J,...",
+        help="merge these checks, counted from 0; may be repeated",
+    )
+    group.add_argument(
+        "--symmetry",
+        metavar="F",
+        help="a file of permutations of the symbols, one a line, counted from 0",
+    )
+
+
+def add_reading_options(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("reading a code file")
+    group.add_argument("--transpose", action="store_true", help="the file holds H transposed")
+    group.add_argument(
+        "--alphabet", metavar="NAME", help="GF(q) or Z(q), where the file does not say"
+    )
+    group.add_argument(
+        "--coefficients",
+        choices=("integer", "exponent", "exponent+1"),
+        default="integer",
+        help="what the coefficients of a nonbinary alist are (default: integer)",
+    )
+    group.add_argument(
+        "--polynomial",
+        metavar="P",
+        help="the field polynomial, as 67 or x^6+x+1 (default: the least primitive one)",
+    )
+
+
+def reading_options(args: argparse.Namespace) -> dict[str, Any]:
+    """The keyword arguments of `codes.load`."""
+    names = ("transpose", "alphabet", "coefficients", "polynomial")
+    return {name: getattr(args, name) for name in names}
+
+
+def load_code(args: argparse.Namespace) -> Code:
+    from .. import codes
+    from .._formats.permutations import read_permutations
+    from .._formats.text import naming
+
+    code = codes.load(args.code, **reading_options(args))
+    if code._graph.reading:
+        print(f"tannerlp: note: {code._graph.reading}", file=sys.stderr)
+    if getattr(args, "merge_cycles", None) is not None:
+        code = code.merge_cycles(args.merge_cycles)
+    if getattr(args, "merge", None):
+        code = code.merge([_group(text) for text in args.merge])
+    if getattr(args, "symmetry", None) is not None:
+        permutations = read_permutations(args.symmetry, code.length)
+        with naming(args.symmetry):
+            code = code.with_symmetries(permutations)
+    return code
+
+
+def _group(text: str) -> list[int]:
+    try:
+        return [int(word) for word in text.replace(",", " ").split()]
+    except ValueError:
+        raise InputError(f"--merge takes check numbers such as 0,4,7, not {text!r}") from None

@@ -1,0 +1,62 @@
+"""`tannerlp info`: describe a code."""
+
+from __future__ import annotations
+
+import argparse
+from typing import TYPE_CHECKING, Any
+
+from ._code import add_code_arguments, load_code
+from ._common import emit
+
+if TYPE_CHECKING:
+    from .._code import Code
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_code_arguments(parser, merge=True)
+
+
+def run(args: argparse.Namespace) -> int:
+    from .._alphabet import describe
+
+    code = load_code(args)
+    record = _record(code)
+    shown = record | {"alphabet": describe(code._graph.alphabet), "polynomial": None}
+    shown["girth"] = code.girth or "no cycles"
+    shown["rate"] = None if record["rate"] is None else f"{record['rate']:.4f}"
+    shown["rows"] = None if record["rows"] == code.checks else record["rows"]
+    for key in ("punctured", "merged", "symmetries"):
+        shown[key] = record[key] or None
+    for key in ("variable_degrees", "check_degrees"):
+        shown[key] = ", ".join(f"{n} of degree {d}" for d, n in record[key].items()) or None
+    lines = [f"{key.replace('_', ' '):18}{v}" for key, v in shown.items() if v is not None]
+    emit(args, record, "\n".join(lines))
+    return 0
+
+
+def _record(code: Code) -> dict[str, Any]:
+    import numpy as np
+
+    def histogram(degrees: Any) -> dict[str, int]:
+        return {str(d): n for d, n in enumerate(np.bincount(degrees).tolist()) if n}
+
+    graph, sent = code._graph, code.length - len(code.punctured)
+    return {
+        "length": code.length,
+        "checks": code.checks,
+        "rows": int(graph.row_counts().sum()),
+        "edges": code.edges,
+        "dimension": code.dimension,
+        "punctured": len(code.punctured),
+        "rate": code.dimension / sent if code.dimension is not None and sent else None,
+        "girth": code.girth,
+        "circulant_size": code.circulant_size,
+        "variable_degrees": histogram(np.bincount(graph.symbols, minlength=code.length)),
+        "check_degrees": histogram(np.diff(graph.starts)),
+        "alphabet": code.alphabet,
+        "polynomial": code.polynomial,
+        "reading": graph.reading,
+        "merged": len(code.merged),
+        "symmetries": len(code.symmetries),
+        "digest": code.digest,
+    }
