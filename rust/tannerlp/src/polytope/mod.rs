@@ -1,1 +1,13 @@
-//! The double description method.
+//! The double description method, which converts exactly between the inequalities of a polyhedron
+//! and its vertices and rays.
+
+mod budget;
+mod cone;
+mod hull;
+mod incidence;
+mod integer;
+mod polyhedron;
+
+pub(crate) use budget::Limits;
+pub(crate) use hull::{Hull, check_facets, facets};
+pub use polyhedron::{Polyhedron, Representation};
