@@ -1,10 +1,12 @@
 //! Codes.
 
-use numpy::PyReadonlyArray1;
+use numpy::{PyArray1, PyArray2, PyArrayMethods, PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
 use tannerlp::code::{Alphabet, LocalCode};
 
-use crate::run::raise;
+use crate::run::{Run, raise};
+
+type Words<'py> = PyResult<Bound<'py, PyArray2<u8>>>;
 
 /// The compiled form of an alphabet.
 #[pyclass(frozen, name = "Alphabet", module = "tannerlp._core")]
@@ -79,9 +81,101 @@ impl Code {
             .map(Self)
             .map_err(raise)
     }
+
+    fn dimension(&self, py: Python<'_>, run: &Run) -> PyResult<Option<usize>> {
+        run.execute(py, |control| self.0.dimension(control))
+    }
+
+    fn information_set(&self, py: Python<'_>, run: &Run) -> PyResult<&[usize]> {
+        run.execute(py, |control| self.0.information_set(control))
+    }
+
+    fn girth(&self, py: Python<'_>, run: &Run) -> PyResult<Option<usize>> {
+        run.execute(py, |control| self.0.girth(control))
+    }
+
+    fn circulant_size(&self, py: Python<'_>) -> usize {
+        py.detach(|| self.0.circulant_size())
+    }
+
+    fn merge(&self, groups: Vec<Vec<usize>>) -> PyResult<Self> {
+        self.0.merge(groups).map(Self).map_err(raise)
+    }
+
+    fn merge_cycles(&self, py: Python<'_>, max_length: usize) -> PyResult<Self> {
+        let merged = py.detach(|| self.0.merge_cycles(max_length));
+        merged.map(Self).map_err(raise)
+    }
+
+    fn merged(&self) -> &[Vec<usize>] {
+        self.0.merged()
+    }
+
+    fn with_symmetries(&self, py: Python<'_>, permutations: Vec<Vec<usize>>) -> PyResult<Self> {
+        let code = py.detach(|| self.0.with_symmetries(permutations));
+        code.map(Self).map_err(raise)
+    }
+
+    fn encode<'py>(
+        &self,
+        py: Python<'py>,
+        run: &Run,
+        messages: PyReadonlyArray2<u8>,
+    ) -> Words<'py> {
+        let messages = rows(&messages);
+        let words = run.execute(py, |control| self.0.encode(&messages, control))?;
+        array(py, &words, self.0.length())
+    }
+
+    fn solve_syndromes<'py>(
+        &self,
+        py: Python<'py>,
+        run: &Run,
+        syndromes: PyReadonlyArray2<u8>,
+    ) -> Words<'py> {
+        let syndromes = rows(&syndromes);
+        let words = run.execute(py, |control| self.0.solve_syndromes(&syndromes, control))?;
+        array(py, &words, self.0.length())
+    }
+
+    fn syndromes<'py>(&self, py: Python<'py>, words: PyReadonlyArray2<u8>) -> Words<'py> {
+        let words = rows(&words);
+        let syndromes = py.detach(|| self.0.syndromes(&words)).map_err(raise)?;
+        array(py, &syndromes, self.0.row_count())
+    }
+
+    fn random_codewords<'py>(
+        &self,
+        py: Python<'py>,
+        run: &Run,
+        count: usize,
+        seed: u64,
+    ) -> Words<'py> {
+        let words = run.execute(py, |control| self.0.random_codewords(count, seed, control))?;
+        array(py, &words, self.0.length())
+    }
+}
+
+/// The rows of a parity-check matrix for the code that has exactly these codewords.
+#[pyfunction]
+fn parity_check_of(alphabet: &PyAlphabet, codewords: Vec<Vec<u8>>) -> PyResult<Vec<Vec<u16>>> {
+    let local = LocalCode::from_codewords(&alphabet.0, &codewords).map_err(raise)?;
+    // Widened, since a `Vec<u8>` would reach Python as `bytes`.
+    let widen = |row: &Vec<u8>| row.iter().map(|&a| a.into()).collect();
+    Ok(local.rows().iter().map(widen).collect())
+}
+
+fn rows(array: &PyReadonlyArray2<u8>) -> Vec<Vec<u8>> {
+    let view = array.as_array();
+    view.outer_iter().map(|row| row.to_vec()).collect()
+}
+
+fn array<'py>(py: Python<'py>, rows: &[Vec<u8>], width: usize) -> Words<'py> {
+    PyArray1::from_vec(py, rows.concat()).reshape([rows.len(), width])
 }
 
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<PyAlphabet>()?;
+    module.add_function(wrap_pyfunction!(parity_check_of, module)?)?;
     module.add_class::<Code>()
 }

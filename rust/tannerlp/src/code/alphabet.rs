@@ -23,6 +23,9 @@ pub struct Alphabet {
     is_field: bool,
     sums: Arc<[u8]>,
     products: Arc<[u8]>,
+    negatives: Arc<[u8]>,
+    /// 0 where there is no inverse.
+    inverses: Arc<[u8]>,
 }
 
 impl Alphabet {
@@ -110,12 +113,43 @@ impl Alphabet {
         self.products[usize::from(a) * self.size + usize::from(b)]
     }
 
+    #[inline]
     pub(crate) fn neg(&self, a: u8) -> u8 {
-        self.symbols().find(|&b| self.add(a, b) == 0).unwrap_or(0)
+        self.negatives[usize::from(a)]
     }
 
+    #[inline]
     pub(crate) fn inverse(&self, a: u8) -> Option<u8> {
-        self.symbols().find(|&b| self.mul(a, b) == 1)
+        Some(self.inverses[usize::from(a)]).filter(|&inverse| inverse != 0)
+    }
+
+    /// The least `x` with `divisor · x = a`.
+    pub(crate) fn quotient(&self, a: u8, divisor: u8) -> Option<u8> {
+        match self.inverse(divisor) {
+            Some(inverse) => Some(self.mul(a, inverse)),
+            None => self.symbols().find(|&x| self.mul(divisor, x) == a),
+        }
+    }
+
+    /// Refuses a word of another length or alphabet. The message calls it `kind` number `index`.
+    pub(crate) fn check_word(
+        &self,
+        kind: &str,
+        index: usize,
+        word: &[u8],
+        length: usize,
+    ) -> Result<()> {
+        ensure!(
+            word.len() == length,
+            "{kind} {index} has {} symbols, not {length}",
+            word.len()
+        );
+        let largest = word.iter().copied().max().map_or(0, usize::from);
+        ensure!(
+            largest < self.size,
+            "{kind} {index} has the symbol {largest}, which is not in {self}"
+        );
+        Ok(())
     }
 
     /// The multiplicative order of a unit.
@@ -158,11 +192,18 @@ impl Alphabet {
     ) -> Self {
         let pairs = || (0..size).flat_map(|a| (0..size).map(move |b| (a, b)));
         let products: Arc<[u8]> = pairs().map(|(a, b)| multiply(a, b) as u8).collect();
+        let sums: Arc<[u8]> = pairs().map(|(a, b)| add(a, b) as u8).collect();
+        let partners = |table: &[u8], result: u8| {
+            let partner = |row: &[u8]| row.iter().position(|&a| a == result).unwrap_or(0) as u8;
+            table.chunks(size).map(partner).collect()
+        };
         Self {
             size,
             polynomial,
             is_field: products.chunks(size).skip(1).all(|row| row.contains(&1)),
-            sums: pairs().map(|(a, b)| add(a, b) as u8).collect(),
+            negatives: partners(&sums, 0),
+            inverses: partners(&products, 1),
+            sums,
             products,
         }
     }

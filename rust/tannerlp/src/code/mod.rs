@@ -5,16 +5,20 @@ mod cycles;
 pub(crate) mod linear;
 mod lists;
 mod local;
+mod matrix;
 pub(crate) mod symmetry;
 
 use std::collections::HashMap;
+use std::sync::{Arc, OnceLock};
 
 pub use alphabet::Alphabet;
+pub use cycles::{MAX_CYCLE_LENGTH, MAX_CYCLES};
 pub(crate) use lists::Lists;
 pub use local::LocalCode;
+pub(crate) use matrix::Matrix;
 
-use crate::Result;
 use crate::error::ensure;
+use crate::{Control, Error, Result};
 
 /// The most symbols, and the most nodes, in a code.
 pub const MAX_LENGTH: usize = 1 << 22;
@@ -41,6 +45,8 @@ pub struct Code {
     merged: Vec<Vec<usize>>,
     /// The user's permutations of the symbols, each checked to be a symmetry.
     symmetries: Vec<Vec<usize>>,
+    /// Made on first use, and shared with the codes that differ only in groups or symmetries.
+    elimination: Arc<OnceLock<linear::Elimination>>,
 }
 
 impl Code {
@@ -119,6 +125,7 @@ impl Code {
             node_symbols,
             merged: Vec::new(),
             symmetries: Vec::new(),
+            elimination: Arc::default(),
         })
     }
 
@@ -137,6 +144,12 @@ impl Code {
         self.node_local_codes.len()
     }
 
+    /// The number of rows of the parity-check matrix, over all nodes.
+    pub fn row_count(&self) -> usize {
+        let nodes = 0..self.node_count();
+        nodes.map(|node| self.local_code(node).rows().len()).sum()
+    }
+
     /// The groups of nodes that are merged.
     pub fn merged(&self) -> &[Vec<usize>] {
         &self.merged
@@ -149,9 +162,14 @@ impl Code {
             && word
                 .iter()
                 .all(|&symbol| usize::from(symbol) < field.size())
-            && self
-                .rows()
-                .all(|row| row.fold(0, |sum, (at, a)| field.add(sum, field.mul(a, word[at]))) == 0)
+            && self.row_sums(word).all(|sum| sum == 0)
+    }
+
+    /// The syndrome of a word that has this code's length and alphabet.
+    fn row_sums(&self, word: &[u8]) -> impl Iterator<Item = u8> {
+        let field = &self.alphabet;
+        let add = |sum, (at, a): (usize, u8)| field.add(sum, field.mul(a, word[at]));
+        self.rows().map(move |row| row.fold(0, add))
     }
 
     /// The symbols of each node.
@@ -181,4 +199,12 @@ impl Code {
     pub(crate) fn rows(&self) -> impl Iterator<Item = impl Iterator<Item = (usize, u8)>> {
         (0..self.node_count()).flat_map(|node| self.node_rows(node))
     }
+}
+
+/// Ends a job that has no partial result, if its run is stopped.
+pub(crate) fn ensure_running(control: &Control) -> Result<()> {
+    if control.stopped() {
+        return Err(Error::Stopped);
+    }
+    Ok(())
 }

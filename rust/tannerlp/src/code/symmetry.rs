@@ -1,1 +1,258 @@
-//! symmetry
+//! Permutations of the symbols that map a Tanner graph onto itself, and their orbits.
+
+use std::collections::{HashMap, HashSet};
+
+use super::Code;
+use crate::Result;
+use crate::error::ensure;
+
+/// The known symmetries of a code, merged nodes included.
+#[derive(Debug, Clone)]
+pub(crate) struct Symmetry {
+    /// Permutations that send symbol `i` to `generator[i]`. None is the identity.
+    pub generators: Vec<Vec<u32>>,
+    /// The least member of each symbol's orbit.
+    pub symbol_orbits: Vec<u32>,
+    /// The least member of each original node's orbit. Equal nodes share an orbit.
+    pub node_orbits: Vec<u32>,
+}
+
+impl Symmetry {
+    /// The longest circulant shift of each layout, and the user's permutations that still hold.
+    pub fn of(code: &Code) -> Self {
+        let index = NodeIndex::new(code, &code.merged);
+        let shifts = LAYOUTS.iter().filter_map(|&layout| {
+            let (size, nodes) = index.longest_shift(layout)?;
+            let shift = |symbol| layout.shift(code.length, size, symbol);
+            Some(((0..code.length).map(shift).collect(), nodes))
+        });
+        let given = code.symmetries.iter().filter_map(|permutation| {
+            let nodes = index.images(|symbol| permutation[symbol]).ok()?;
+            Some((permutation.clone(), nodes))
+        });
+        let mut symmetry = Self {
+            generators: Vec::new(),
+            symbol_orbits: (0..code.length as u32).collect(),
+            node_orbits: index.classes.clone(),
+        };
+        for (symbols, nodes) in shifts.chain(given) {
+            let symbols: Vec<u32> = symbols.into_iter().map(|symbol| symbol as u32).collect();
+            let moves = symbols.iter().zip(0..).any(|(&image, at)| image != at);
+            if moves && !symmetry.generators.contains(&symbols) {
+                join(&mut symmetry.symbol_orbits, &symbols);
+                join(&mut symmetry.node_orbits, &nodes);
+                symmetry.generators.push(symbols);
+            }
+        }
+        symmetry
+    }
+}
+
+/// Puts each `i` in one orbit with `images[i]`. Before and after, `orbits` holds least members.
+fn join(orbits: &mut [u32], images: &[u32]) {
+    fn least(orbits: &mut [u32], mut at: usize) -> usize {
+        while orbits[at] as usize != at {
+            orbits[at] = orbits[orbits[at] as usize];
+            at = orbits[at] as usize;
+        }
+        at
+    }
+    for (at, &image) in images.iter().enumerate() {
+        let (a, b) = (least(orbits, at), least(orbits, image as usize));
+        orbits[a.max(b)] = a.min(b) as u32;
+    }
+    for at in 0..orbits.len() {
+        orbits[at] = orbits[orbits[at] as usize];
+    }
+}
+
+/// Where the symbols of one circulant lie.
+#[derive(Clone, Copy)]
+enum Layout {
+    Blocks,
+    Interleaved,
+}
+
+const LAYOUTS: [Layout; 2] = [Layout::Blocks, Layout::Interleaved];
+
+impl Layout {
+    fn shift(self, length: usize, size: usize, symbol: usize) -> usize {
+        let (length, size, symbol) = (length as u32, size as u32, symbol as u32);
+        (match self {
+            Self::Blocks if (symbol + 1).is_multiple_of(size) => symbol + 1 - size,
+            Self::Blocks => symbol + 1,
+            Self::Interleaved => (symbol + length / size) % length,
+        }) as usize
+    }
+}
+
+/// What a permutation maps to something that the code does not have.
+enum Missing {
+    Node(usize),
+    Group(usize),
+}
+
+/// Finds a node by its set of symbols and its set of nonzero rows.
+struct NodeIndex<'a> {
+    code: &'a Code,
+    merged: &'a [Vec<usize>],
+    nodes: HashMap<Vec<u32>, u32>,
+    /// The first node equal to each node.
+    classes: Vec<u32>,
+    groups: HashSet<Vec<u32>>,
+}
+
+impl<'a> NodeIndex<'a> {
+    fn new(code: &'a Code, merged: &'a [Vec<usize>]) -> Self {
+        let mut nodes = HashMap::with_capacity(code.node_count());
+        let mut key = Key::default();
+        let classes: Vec<u32> = (0..code.node_count())
+            .map(|node| {
+                let key = key.of(code, node, |symbol| symbol).to_vec();
+                *nodes.entry(key).or_insert(node as u32)
+            })
+            .collect();
+        let groups = merged.iter().map(|group| as_set(group, &classes)).collect();
+        Self {
+            code,
+            merged,
+            nodes,
+            classes,
+            groups,
+        }
+    }
+
+    /// The image of each node. A permutation that maps a finite set into itself maps it onto itself.
+    fn images(
+        &self,
+        permutation: impl Fn(usize) -> usize,
+    ) -> std::result::Result<Vec<u32>, Missing> {
+        let mut key = Key::default();
+        let mut images = Vec::new();
+        for node in 0..self.code.node_count() {
+            let image = self.nodes.get(key.of(self.code, node, &permutation));
+            images.push(*image.ok_or(Missing::Node(node))?);
+        }
+        let lost = |group: &Vec<usize>| !self.groups.contains(&as_set(group, &images));
+        match self.merged.iter().position(lost) {
+            Some(group) => Err(Missing::Group(group)),
+            None => Ok(images),
+        }
+    }
+
+    /// The largest circulant size above 1, with the image of each node under its shift.
+    fn longest_shift(&self, layout: Layout) -> Option<(usize, Vec<u32>)> {
+        let length = self.code.length;
+        let small = (1..=length.isqrt()).filter(|&size| length.is_multiple_of(size));
+        let sizes = small.clone().map(|size| length / size).chain(small.rev());
+        sizes.filter(|&size| size > 1).find_map(|size| {
+            let images = self.images(|symbol| layout.shift(length, size, symbol));
+            Some((size, images.ok()?))
+        })
+    }
+}
+
+fn as_set(group: &[usize], names: &[u32]) -> Vec<u32> {
+    let mut set: Vec<u32> = group.iter().map(|&node| names[node]).collect();
+    set.sort_unstable();
+    set.dedup();
+    set
+}
+
+/// Room to write a node in a form that does not depend on the order of its symbols or rows.
+#[derive(Default)]
+struct Key {
+    order: Vec<(u32, u32)>,
+    words: Vec<u32>,
+}
+
+impl Key {
+    /// The degree, the permuted symbols in ascending order, and the distinct nonzero rows on them.
+    fn of(&mut self, code: &Code, node: usize, permutation: impl Fn(usize) -> usize) -> &[u32] {
+        let Self { order, words } = self;
+        let symbols = code.node_symbols[node].iter();
+        order.clear();
+        order.extend(symbols.map(|&at| permutation(at as usize) as u32).zip(0..));
+        order.sort_unstable();
+        words.clear();
+        words.push(order.len() as u32);
+        words.extend(order.iter().map(|&(symbol, _)| symbol));
+        let rows = code.local_code(node).rows();
+        let nonzero = rows.iter().filter(|row| row.iter().any(|&a| a != 0));
+        let reordered = nonzero.map(|row| order.iter().map(|&(_, at)| u32::from(row[at as usize])));
+        if rows.len() == 1 {
+            words.extend(reordered.flatten());
+        } else {
+            let mut rows: Vec<Vec<u32>> = reordered.map(Iterator::collect).collect();
+            rows.sort_unstable();
+            rows.dedup();
+            words.extend(rows.into_iter().flatten());
+        }
+        words
+    }
+}
+
+impl Code {
+    /// The size Z of the circulants in the parity-check matrix, or 1 if it has none. A circulant's
+    /// symbols are either Z neighbours, or spread evenly over the whole length.
+    ///
+    /// ```
+    /// let cyclic = (0..7).map(|i| [i, (i + 2) % 7, (i + 3) % 7, (i + 4) % 7]);
+    /// assert_eq!(tannerlp::Code::from_checks(7, cyclic)?.circulant_size(), 7);
+    /// # Ok::<(), tannerlp::Error>(())
+    /// ```
+    pub fn circulant_size(&self) -> usize {
+        let index = NodeIndex::new(self, &[]);
+        let shifts = LAYOUTS.iter().filter_map(|&at| index.longest_shift(at));
+        shifts.map(|(size, _)| size).max().unwrap_or(1)
+    }
+
+    /// The same code with further symmetries, which let a search solve one subproblem an orbit.
+    ///
+    /// A permutation sends symbol `i` to `permutation[i]`. It must map the set of nodes onto
+    /// itself, and the set of merged groups too.
+    pub fn with_symmetries<P: AsRef<[usize]>>(
+        &self,
+        permutations: impl IntoIterator<Item = P>,
+    ) -> Result<Self> {
+        let index = NodeIndex::new(self, &self.merged);
+        let mut code = self.clone();
+        for (number, permutation) in permutations.into_iter().enumerate() {
+            let permutation = permutation.as_ref();
+            check_permutation(number, permutation, self.length)?;
+            if let Err(missing) = index.images(|symbol| permutation[symbol]) {
+                let (kind, at) = match missing {
+                    Missing::Node(node) => ("node", node),
+                    Missing::Group(group) => ("merged group", group),
+                };
+                return Err(crate::Error::Invalid(format!(
+                    "permutation {number} is not a symmetry: it maps {kind} {at} to no {kind} of the code"
+                )));
+            }
+            if !code.symmetries.iter().any(|known| known == permutation) {
+                code.symmetries.push(permutation.to_vec());
+            }
+        }
+        Ok(code)
+    }
+}
+
+fn check_permutation(number: usize, permutation: &[usize], length: usize) -> Result<()> {
+    ensure!(
+        permutation.len() == length,
+        "permutation {number} has {} entries, but the length is {length}",
+        permutation.len()
+    );
+    let mut seen = vec![false; length];
+    for &image in permutation {
+        ensure!(
+            image < length,
+            "permutation {number} names symbol {image}, but the length is {length}"
+        );
+        ensure!(
+            !std::mem::replace(&mut seen[image], true),
+            "permutation {number} names symbol {image} twice"
+        );
+    }
+    Ok(())
+}
