@@ -1,29 +1,115 @@
-"""Codes to and from files."""
+"""Codes to and from files. Reading goes by the content, and writing by the extension."""
 
+import bz2
+import gzip
+import os
+import re
+from collections.abc import Callable
 from dataclasses import replace
 
+from .._alphabet import describe, get_alphabet, identity
 from .._graph import Graph
-from . import alist, generalized, mmx, qc, text
+from .._matrix import Matrix
+from ..errors import InputError
+from . import alist, arrays, dense, detect, generalized, mmx, qc, text
+from .body import Body
+from .detect import Found
 from .reading import Reading
-from .tokens import Tokens
+
+_WRITERS: dict[str, Callable[[Matrix], bytes]] = {
+    "alist": alist.write,
+    "mtx": mmx.write,
+    "csv": lambda matrix: dense.write(matrix, ","),
+    "dense": lambda matrix: dense.write(matrix, " "),
+    "npy": arrays.write_npy,
+    "npz": arrays.write_npz,
+    "mat": arrays.write_mat,
+}
+_FORMATS = (*_WRITERS, "qc", "json")
+_ALIASES = {"mmx": "mtx", "mm": "mtx", "txt": "dense"}
+_COMPRESSORS: dict[str, Callable[[bytes], bytes]] = {
+    ".gz": lambda data: gzip.compress(data, 6, mtime=0),
+    ".bz2": bz2.compress,
+}
+_JSON_OBJECT = re.compile(r"\s*\{(?!\s*[{0-9])")
 
 
 def read(path: text.FilePath, reading: Reading) -> Graph:
-    content = text.read_text(path)
+    data = text.read_bytes(path)
     with text.naming(path):
-        if content.lstrip().startswith("{"):
-            return generalized.read(content, reading)
-        if banner := mmx.BANNER.search(content):
-            return Graph.from_matrix(mmx.read(content, banner, reading))
-        tokens = Tokens.parse(text.strip_comments(content))
-        starts = tokens.line_starts()
-        if starts[1] == 3 and starts[2] != 5:
-            matrix, punctured = qc.read(tokens, reading)
-            return replace(Graph.from_matrix(matrix), punctured=punctured)
-        matrix, meaning = alist.read(tokens, bool(starts[1] == 3), reading)
-        return replace(Graph.from_matrix(matrix), reading=meaning)
+        graph = _parse(data, reading)
+    for doubt in reading.warnings:
+        text.warn(path, doubt)
+    return graph
+
+
+def _parse(data: bytes, reading: Reading) -> Graph:
+    if arrays.is_array_file(data):
+        found = Found(Matrix.from_array(arrays.read(data, "H"), reading.alphabet_of()))
+    elif _JSON_OBJECT.match(content := text.decode(data)):
+        if reading.transpose:
+            raise InputError("a JSON code lists its nodes, so it cannot be transposed")
+        return generalized.read(content, reading)
+    elif banner := mmx.BANNER.search(content):
+        found = Found(mmx.read(content, banner, reading))
+    else:
+        found = detect.read(Body.of(content), reading)
+    if reading.transpose and found.punctured:
+        raise InputError("a table with punctured columns cannot be transposed")
+    matrix = found.matrix.transposed() if reading.transpose else found.matrix
+    if matrix.height > matrix.width:
+        advice = "leave out --transpose" if reading.transpose else "--transpose reads it"
+        reading.warnings.append(
+            f"there are more checks ({matrix.height}) than bits ({matrix.width}); if the file "
+            f"holds {'H itself' if reading.transpose else 'the transpose'}, {advice}"
+        )
+    return replace(Graph.from_matrix(matrix), punctured=found.punctured, reading=found.meaning)
+
+
+def format_of(path: text.FilePath, format: str | None) -> str:
+    """The format that was asked for, or else the one that the extension names."""
+    stem, extension = os.path.splitext(text.checked_path(path).lower())
+    extension = os.path.splitext(stem)[1] if extension in _COMPRESSORS else extension
+    name = extension[1:] if format is None else str(format).lower()
+    if (name := _ALIASES.get(name, name)) in _FORMATS:
+        return name
+    known = ", ".join(_FORMATS)
+    if format is None:
+        raise InputError(f"{path}: the extension names no format; give --format, one of {known}")
+    raise InputError(f"the format must be one of {known}, not {text.quote(format)}")
 
 
 def write(graph: Graph, path: text.FilePath, format: str | None) -> None:
-    is_json = format == "json" or str(path).endswith(".json")
-    text.write_atomic(path, generalized.write(graph) if is_json else alist.write(graph.to_matrix()))
+    name = format_of(path, format)
+    with text.naming(path):
+        if name == "json":
+            data = generalized.write(graph)
+        elif name == "qc":
+            data = qc.write(graph.to_matrix(), graph.punctured)
+        elif name in ("csv", "dense") and not graph.row_counts().any():
+            raise InputError("a matrix without rows cannot be written in full; write alist")
+        else:
+            data = _WRITERS[name](graph.to_matrix())
+        text.check_bytes(len(data))
+    compress = _COMPRESSORS.get(os.path.splitext(path)[1].lower())
+    text.write_atomic(path, compress(data) if compress else data)
+    if name != "json" and (lost := _left_out(graph, name)):
+        text.warn(path, f"{name} leaves out {', '.join(lost)}; json keeps everything")
+
+
+def _left_out(graph: Graph, name: str) -> list[str]:
+    alphabet = graph.alphabet
+    is_implied = alphabet.size == 2 or (name == "alist" and _is_default_field(graph))
+    losses = {
+        f"the alphabet ({describe(alphabet)})": not is_implied,
+        "the grouping of rows into nodes": not graph.is_matrix,
+        "the punctured positions": bool(graph.punctured) and name != "qc",
+        "the merged groups": bool(graph.merged),
+        "the symmetries": bool(graph.symmetries),
+    }
+    return [what for what, is_lost in losses.items() if is_lost]
+
+
+def _is_default_field(graph: Graph) -> bool:
+    name = graph.alphabet_id[0]
+    return name.startswith("GF") and identity(get_alphabet(name)) == graph.alphabet_id

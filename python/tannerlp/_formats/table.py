@@ -1,0 +1,184 @@
+"""Rows of numbers, as spreadsheets, MATLAB, NumPy and people write them."""
+
+import itertools
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..errors import LimitError
+from .body import CLOSING, LINE, NUMBER, OPENING, WORD, Body, labels_rows
+from .text import LineError, quote
+
+_MAX_CELLS = 1 << 24
+_SPELLINGS = {"true": "1", "false": "0"}
+_QUOTED_OR_PLAIN = re.compile(r'(?:^|,) *(?:"([^"]*)" *(?=,|$)|([^,]*))')
+_NOT_A_DECIMAL_COMMA = re.compile(r"\.|[0-9],[-+]|,[0-9]+(?:[eE][-+]?[0-9]+)?,[0-9]|(?:^|,),", re.M)
+_BRACKET = re.compile(r"[\[\]{}]")
+
+
+@dataclass(frozen=True)
+class Row:
+    line: int
+    cells: list[str]
+    is_closed: bool = False
+    """Whether a bracket, a semicolon or a blank line marks the row's end."""
+
+    def numbers(self) -> NDArray[np.float64]:
+        """The cells' values. Infinities and NaN are left for the caller to judge."""
+        joined = "".join(self.cells)
+        if joined.isascii() and "_" not in joined:
+            if len(joined) == len(self.cells) and joined.isdigit():
+                return np.frombuffer(joined.encode(), np.uint8) - np.float64(ord("0"))
+            try:
+                return np.array(self.cells, np.float64)
+            except ValueError:
+                pass
+        for cell in self.cells:
+            if not NUMBER.fullmatch(cell):
+                hint = "; print the array in full" if cell == "..." else ""
+                raise LineError(self.line, f"{quote(cell)} is not a number{hint}")
+        words = (cell.lower() for cell in self.cells)
+        return np.array([_SPELLINGS.get(w, w.replace("d", "e")) for w in words], np.float64)
+
+    @property
+    def is_counting(self) -> bool:
+        """Whether the cells number the columns, from 0 or 1, as a heading would."""
+        first = int(self.cells[0] == "1")
+        return len(self.cells) > 2 and all(c == str(i) for i, c in enumerate(self.cells, first))
+
+
+def is_bracketed(body: Body) -> bool:
+    return OPENING.match(body.text) is not None
+
+
+def may_have_decimal_commas(body: Body) -> bool:
+    """Whether every comma between two digits could be a decimal mark."""
+    has_comma = re.search(r"[0-9],[0-9]", body.text) is not None
+    return has_comma and not is_bracketed(body) and not _NOT_A_DECIMAL_COMMA.search(body.text)
+
+
+def has_other_separator(body: Body) -> bool:
+    """Whether something besides a bare comma parts the numbers of a line."""
+    return re.search(r'[0-9][ \t;"][ \t;",]*[-+0-9]|[0-9], +[-+0-9]', body.text) is not None
+
+
+def rows(body: Body, has_decimal_commas: bool) -> Iterator[Row]:
+    """The rows that have cells. An empty cell between two others is an error."""
+    if opening := OPENING.match(body.text):
+        return _bracketed(body.text[opening.end() :], body.first_line)
+    text = re.sub(r"(?<=[0-9]),(?=[0-9])", ".", body.text) if has_decimal_commas else body.text
+    if "\n" not in text.strip() and re.search(r"[0-9][ ,]+[0-9][0-9.]* *; *[0-9]", text):
+        return _statement(text, body.first_line)
+    return _delimited(text, body)
+
+
+def _lines(text: str, line: int) -> Iterator[tuple[int, str]]:
+    position = 0
+    for match in LINE.finditer(text):
+        line, position = line + text.count("\n", position, match.start()), match.start()
+        if match[0].strip(' \t,;"'):
+            yield line, match[0]
+
+
+def _split(line: int, text: str, separator: str | None) -> list[str]:
+    if separator == "," and '"' in text:
+        matches = itertools.islice(_QUOTED_OR_PLAIN.finditer(text), _MAX_CELLS + 1)
+        cells = [(match[1] or match[2] or "").strip() for match in matches]
+    else:
+        cells = text.replace('"', " ").split(separator, _MAX_CELLS)
+        if separator and re.search(r'[ \t"]', text):
+            cells = [cell.strip() for cell in cells]
+    if len(cells) > _MAX_CELLS:
+        raise LimitError(f"line {line}: a row is past the limit of {_MAX_CELLS} numbers")
+    return cells
+
+
+def _separator(text: str) -> str | None:
+    """What parts the cells. None is any run of blanks."""
+    if re.search(r';[ "]*[^\s;"]', text):
+        return ";"
+    if "," in text and not re.search(r"[0-9],[0-9][0-9.]*\t[-+0-9]", text):
+        return ","
+    # One tab a cell can leave a cell empty. Tabs that only align numbers are blanks.
+    runs = {match[0] for match in re.finditer(r"(?<=\S)\t+(?=\S)", text)}
+    return (
+        "\t" if runs and len(runs) + ("\t" in runs) > 1 and not re.search(r"\S +\S", text) else None
+    )
+
+
+def _delimited(text: str, body: Body) -> Iterator[Row]:
+    separator, lines = _separator(text), _lines(text, body.first_line)
+    head = list(itertools.islice(lines, 2))
+    is_labelled = bool(body.titles) and labels_rows(body.titles[-1][1], head[0][1])
+    if len(head) == 2 and labels_rows(head[0][1], head[1][1]):
+        names = WORD.findall(head[0][1])
+        if names == [str(i) for i in range(len(names))] or Row(0, names or [""]).is_counting:
+            is_labelled, head = True, head[1:]
+    margin = 1 if is_labelled else None
+    pairs = itertools.pairwise(itertools.chain(head, lines, [(0, "")]))
+    for (line, content), (following, _) in pairs:
+        cells = _split(line, content.rstrip(" \t,;"), separator)
+        while cells and not cells[-1]:
+            cells.pop()
+        if margin is None:
+            margin = next(i for i, cell in enumerate([*cells, "end"]) if cell)
+        if not is_labelled and any(cells[:margin]):
+            raise LineError(head[0][0], "cell 1 is empty")
+        if "" in cells[margin:] or len(cells) <= margin:
+            raise LineError(
+                line, f"cell {[*cells, ''].index('', min(margin, len(cells))) + 1} is empty"
+            )
+        yield Row(line, cells[margin:], following != line + 1)
+
+
+def _listed(line: int, text: str, is_closed: bool) -> Iterator[Row]:
+    """A row within brackets, where commas and blanks both part the numbers."""
+    if re.search(r",\s*,", text):
+        raise LineError(line, "a number is missing between two commas")
+    if cells := _split(line, text.replace(",", " "), None):
+        yield Row(line, cells, is_closed)
+
+
+def _statement(text: str, first_line: int) -> Iterator[Row]:
+    """MATLAB's rows, which end at a semicolon, or at a line end that no ... precedes."""
+    begun: list[str] = []
+    for line, content in _lines(text, first_line):
+        if content.rstrip().endswith("..."):
+            begun.append(content.rstrip()[:-3])
+            continue
+        for piece in re.finditer("([^;]+)(;?)", " ".join([*begun, content])):
+            yield from _listed(line, piece[1], bool(piece[2]))
+        begun = []
+    for piece in re.finditer("[^;]+", " ".join(begun)):
+        yield from _listed(first_line + text.rstrip().count("\n"), piece[0], True)
+
+
+def _bracketed(text: str, first_line: int) -> Iterator[Row]:
+    """One list of MATLAB's rows, or else one row to each innermost pair of brackets."""
+    text = CLOSING.sub("", text)
+    is_single = text.count("[") + text.count("{") == 1
+    line, position, depth, is_inside = first_line, 0, 0, False
+    for bracket in _BRACKET.finditer(text):
+        between, opens = text[position : bracket.start()], bracket[0] in "[{"
+        if is_inside and not opens:
+            yield from _statement(between, line) if is_single else _listed(line, between, True)
+        else:
+            _check_blank(between, line)
+        line, position = line + between.count("\n"), bracket.end()
+        depth, is_inside = depth + (1 if opens else -1), opens
+        if not 0 <= depth <= 3:
+            raise LineError(line, "the brackets do not pair up as those of a table do")
+    if depth:
+        last = line + text[position:].rstrip().count("\n")
+        raise LineError(last, "the file ends before the closing bracket")
+    _check_blank(text[position:], line)
+
+
+def _check_blank(text: str, line: int) -> None:
+    if word := WORD.search(text):
+        hint = "; print the array in full" if word[0] == "..." else ""
+        line += text.count("\n", 0, word.start())
+        raise LineError(line, f"{quote(word[0])} stands outside the rows' brackets{hint}")
