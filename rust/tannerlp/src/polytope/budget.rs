@@ -67,7 +67,7 @@ impl<'a> Budget<'a> {
         let limit = self.limits.rays;
         ensure!(
             self.rays.fetch_add(rays, Relaxed) + rays <= limit,
-            Limit: "the conversion needs more than {limit} rows at once"
+            Limit: "the conversion needs more than the limit of {limit} rows at once"
         );
         ensure!(
             self.bytes.fetch_add(bytes, Relaxed).saturating_add(bytes) <= MAX_BYTES,

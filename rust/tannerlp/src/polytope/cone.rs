@@ -63,6 +63,10 @@ fn enumerate<T: Integer>(
         let (total, rays) = (inequalities.len(), cone.incidence.len());
         (budget.control).report(format!("row {} of {total}, {rays} rays", index + 1));
     }
+    // An entry of the result is a big integer, of some 64 bytes.
+    let count = cone.incidence.len();
+    budget.release();
+    budget.hold(count, 64 * count * columns)?;
     let widen = |vector: &[T]| vector.iter().cloned().map(Into::into).collect();
     let mut meter = budget.meter();
     let rays = cone.incidence.rays().map(|ray| {

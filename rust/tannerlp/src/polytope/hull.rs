@@ -166,7 +166,7 @@ fn incomplete(cause: String) -> Error {
     Error::Invalid(format!("the facets are not complete: {cause}"))
 }
 
-fn polytope(points: &[Vec<u8>]) -> Result<Polyhedron> {
+pub(super) fn polytope(points: &[Vec<u8>]) -> Result<Polyhedron> {
     ensure!(!points.is_empty(), "a hull needs at least one point");
     let row = |point: &Vec<u8>| unit(1).into_iter().chain(widen(point)).collect();
     let rows = points.iter().map(row).collect();
@@ -198,7 +198,7 @@ fn widen<T: Copy + Into<BigInt>>(row: &[T]) -> Row {
     row.iter().map(|&entry| entry.into()).collect()
 }
 
-fn narrow<'a>(rows: impl IntoIterator<Item = &'a Row>) -> Result<Vec<Vec<i64>>> {
+pub(super) fn narrow<'a>(rows: impl IntoIterator<Item = &'a Row>) -> Result<Vec<Vec<i64>>> {
     let rows = rows
         .into_iter()
         .map(|row| row.iter().map(ToPrimitive::to_i64).collect());

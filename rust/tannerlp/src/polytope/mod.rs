@@ -6,8 +6,8 @@ mod cone;
 mod hull;
 mod incidence;
 mod integer;
+mod local;
 mod polyhedron;
 
-pub(crate) use budget::Limits;
 pub(crate) use hull::{Hull, check_facets, facets};
 pub use polyhedron::{Polyhedron, Representation};

@@ -11,7 +11,7 @@ use super::integer::{Integer, make_primitive, too_long};
 use crate::error::ensure;
 use crate::{Control, Result};
 
-const MAX_COLUMNS: usize = 1024;
+pub(super) const MAX_COLUMNS: usize = 1024;
 /// The counters of the adjacency test have 20 bits.
 const MAX_ROWS: usize = 1_000_000;
 
@@ -55,7 +55,7 @@ impl Polyhedron {
         linear_rows: Vec<Vec<BigInt>>,
     ) -> Result<Self> {
         ensure!(columns > 0, "a polyhedron needs at least one column");
-        ensure!(columns <= MAX_COLUMNS, Limit: "{columns} columns are over the limit of {MAX_COLUMNS}");
+        ensure!(columns <= MAX_COLUMNS, Limit: "{columns} columns are past the limit of {MAX_COLUMNS}");
         for row in rows.iter().chain(&linear_rows) {
             ensure!(
                 row.len() == columns,
@@ -117,7 +117,7 @@ impl Polyhedron {
 
     pub(super) fn convert_within(&self, limits: Limits, control: &Control) -> Result<Self> {
         let count = self.rows.len();
-        ensure!(count <= MAX_ROWS, Limit: "{count} rows are over the limit of {MAX_ROWS}");
+        ensure!(count <= MAX_ROWS, Limit: "{count} rows are past the limit of {MAX_ROWS}");
         let (representation, Generators { lines, mut rays }) = match self.representation {
             Representation::Inequalities => {
                 (Representation::Generators, self.vertices(limits, control)?)
