@@ -6,6 +6,8 @@ pub(crate) mod linear;
 mod lists;
 mod local;
 mod matrix;
+#[cfg(test)]
+pub(crate) mod samples;
 pub(crate) mod symmetry;
 
 use std::collections::HashMap;

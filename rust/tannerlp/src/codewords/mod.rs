@@ -1,1 +1,190 @@
-//! Searches for light codewords.
+//! A randomised search for light codewords, which bound the minimum distance from above.
+//!
+//! Two methods, Stern's and a decoder-guided one, run on the code and on the subcodes that its
+//! symmetries fix. Those that have found the lightest words get the most rounds.
+
+mod beliefs;
+mod guided;
+mod ordered;
+mod stern;
+mod subcode;
+mod symbols;
+mod tableau;
+#[cfg(test)]
+mod tests;
+mod worker;
+
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use rand::SeedableRng;
+use rand_xoshiro::Xoshiro256PlusPlus as Random;
+
+use crate::control::lock;
+use crate::{Code, Control, Error, Result};
+use subcode::Subcode;
+use worker::Worker;
+
+/// The most bytes that the workers hold together. A long code may get fewer workers than threads.
+const MAX_BYTES: usize = 1 << 28;
+
+/// A search that can be carried on, slice by slice. Weight counts nonzero symbols.
+///
+/// ```
+/// use tannerlp::{Code, Control, codewords::Search};
+/// let hamming = Code::from_checks(7, [[0, 2, 4, 6], [1, 2, 5, 6], [3, 4, 5, 6]])?;
+/// let mut search = Search::new(&hamming, 0);
+/// search.run(&Control::new(), 10, 3)?;
+/// assert_eq!(search.weight(), Some(3));
+/// assert!(search.best().is_some_and(|word| hamming.contains(word)));
+/// # Ok::<(), tannerlp::Error>(())
+/// ```
+pub struct Search<'a> {
+    code: &'a Code,
+    random: Random,
+    subcodes: Vec<Subcode>,
+    workers: Vec<Mutex<Worker>>,
+    best: Option<Vec<u8>>,
+    /// Whether zero is known to be the only codeword.
+    trivial: bool,
+}
+
+impl<'a> Search<'a> {
+    /// A search that has found nothing yet. All work is left to [`Search::run`].
+    pub fn new(code: &'a Code, seed: u64) -> Self {
+        Self {
+            code,
+            random: Random::seed_from_u64(seed),
+            subcodes: Vec::new(),
+            workers: Vec::new(),
+            best: None,
+            trivial: false,
+        }
+    }
+
+    /// The lightest nonzero codeword so far. It has been checked against the code.
+    pub fn best(&self) -> Option<&[u8]> {
+        self.best.as_deref()
+    }
+
+    /// The weight of [`Search::best`].
+    pub fn weight(&self) -> Option<usize> {
+        self.best().map(weight)
+    }
+
+    /// Does `rounds` more rounds on each of the control's threads. A round takes about a
+    /// millisecond, and more on a code with over 100,000 edges.
+    ///
+    /// It returns early, without an error, if the control stops or once a codeword of weight at
+    /// most `enough` is known. On one thread, the seed and the number of rounds fix the result.
+    pub fn run(&mut self, control: &Control, rounds: usize, enough: usize) -> Result<()> {
+        match self
+            .start(control)
+            .and_then(|()| self.share(control, rounds, enough.max(1)))
+        {
+            Err(Error::Stopped) => Ok(()),
+            outcome => outcome,
+        }
+    }
+
+    /// The first time, takes a codeword from the encoder and lists the subcodes.
+    fn start(&mut self, control: &Control) -> Result<()> {
+        if self.subcodes.is_empty() {
+            self.encode(control)?;
+            self.subcodes = Subcode::all(self.code, control)?;
+        }
+        Ok(())
+    }
+
+    fn encode(&mut self, control: &Control) -> Result<()> {
+        let elimination = match self.code.elimination(control) {
+            Err(Error::Limit(_)) => return Ok(()),
+            outcome => outcome?,
+        };
+        let count = elimination.orders().len();
+        self.trivial = count == 0;
+        for word in elimination.generators(count.saturating_sub(elimination.batch_size())..count) {
+            self.offer(word);
+        }
+        Ok(())
+    }
+
+    fn share(&mut self, control: &Control, rounds: usize, enough: usize) -> Result<()> {
+        let known = self.weight().unwrap_or(usize::MAX);
+        if self.trivial || self.best.is_some() && known <= enough {
+            return Ok(());
+        }
+        let bytes = Worker::bytes(&self.subcodes);
+        let count = control.threads().min(MAX_BYTES / bytes).max(1);
+        while self.workers.len() < count {
+            let random = Random::from_rng(&mut self.random);
+            let worker = Worker::new(&self.subcodes, random);
+            self.workers.push(Mutex::new(worker));
+        }
+        let done = AtomicBool::new(false);
+        let found = control.on_workers(count, |index| {
+            let mut worker = lock(&self.workers[index]);
+            let (mut best, mut known) = (None, known);
+            for _ in 0..rounds {
+                if worker.is_idle() || done.load(Ordering::Relaxed) || control.stopped() {
+                    break;
+                }
+                if let Some(word) = worker.round(&self.subcodes, known, control) {
+                    known = weight(&word);
+                    best = Some(word);
+                    done.fetch_or(known <= enough, Ordering::Relaxed);
+                }
+            }
+            best
+        })?;
+        for word in found.into_iter().flatten() {
+            self.offer(word);
+        }
+        Ok(())
+    }
+
+    fn offer(&mut self, word: Vec<u8>) {
+        if (1..self.weight().unwrap_or(usize::MAX)).contains(&weight(&word)) {
+            let valid = self.code.contains(&word);
+            debug_assert!(valid, "the search proposed a word outside the code");
+            if valid {
+                self.best = Some(word);
+            }
+        }
+    }
+}
+
+impl std::fmt::Debug for Search<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let mut search = f.debug_struct("Search");
+        search
+            .field("weight", &self.weight())
+            .finish_non_exhaustive()
+    }
+}
+
+fn weight(word: &[u8]) -> usize {
+    word.iter().filter(|&&symbol| symbol != 0).count()
+}
+
+/// The lightest word that one method has found in its subcode.
+#[derive(Clone)]
+struct Record {
+    weight: usize,
+    word: Vec<u8>,
+}
+
+impl Default for Record {
+    fn default() -> Self {
+        Self {
+            weight: usize::MAX,
+            word: Vec::new(),
+        }
+    }
+}
+
+/// One way to look for light words in a subcode.
+trait Method: Send {
+    /// Works for about a millisecond, and replaces `record` by any lighter word.
+    fn round(&mut self, subcode: &Subcode, record: &mut Record, random: &mut Random);
+}

@@ -1,0 +1,101 @@
+//! A systematic generator matrix whose information set changes one position at a time.
+
+use rand::RngExt;
+
+use super::Random;
+use super::symbols::Symbols;
+use crate::Control;
+use crate::code::linear::Elimination;
+use crate::code::{Alphabet, Matrix};
+
+/// Generator `i` is 1 at `information[i]`, 0 on the rest of that set, and `row(i)` on `redundant`.
+pub(super) struct Tableau<P> {
+    pub information: Vec<usize>,
+    pub redundant: Vec<usize>,
+    /// Packets in a row.
+    pub stride: usize,
+    /// The rows end to end, and then a row of zeros.
+    packets: Vec<P>,
+    pivot: Vec<P>,
+}
+
+impl<P: Symbols> Tableau<P> {
+    /// `None` if the run is stopped, or if there is no generator or no room for elimination.
+    pub fn new(matrix: &Matrix, control: &Control) -> Option<Self> {
+        let elimination = Elimination::new(matrix.clone(), control).ok()?;
+        let information = elimination.information_set()?.to_vec();
+        let outside = |at: &usize| information.binary_search(at).is_err();
+        let redundant: Vec<usize> = (0..matrix.length).filter(outside).collect();
+        let (dimension, batch) = (information.len(), elimination.batch_size());
+        let stride = redundant.len().div_ceil(P::LANES).max(1);
+        let mut packets = vec![P::default(); stride * (dimension + 1)];
+        for first in (0..dimension).step_by(batch) {
+            if control.stopped() {
+                return None;
+            }
+            let words = elimination.generators(first..dimension.min(first + batch));
+            for (word, row) in words
+                .iter()
+                .zip(packets[first * stride..].chunks_mut(stride))
+            {
+                for (index, &at) in redundant.iter().enumerate() {
+                    P::add_at(row, index, word[at], &matrix.alphabet);
+                }
+            }
+        }
+        (dimension > 0).then(|| Self {
+            information,
+            redundant,
+            stride,
+            packets,
+            pivot: vec![P::default(); stride],
+        })
+    }
+
+    /// A generator's redundant part. The row after the last generator is zero.
+    #[inline(always)]
+    pub fn row(&self, row: usize) -> &[P] {
+        &self.packets[row * self.stride..][..self.stride]
+    }
+
+    /// Swaps a random information position for a redundant one where its generator is nonzero.
+    pub fn exchange(&mut self, field: &Alphabet, random: &mut Random) {
+        let (dimension, count) = (self.information.len(), self.redundant.len());
+        let (row, start) = (
+            random.random_range(0..dimension),
+            random.random_range(0..=count),
+        );
+        let mut columns = (start..count).chain(0..start);
+        let unit = |column| Some((column, field.inverse(P::at(self.row(row), column))?));
+        let Some((column, inverse)) = columns.find_map(unit) else {
+            return;
+        };
+        // The new generator is the old one times `inverse`. In `column`, which now stands for the
+        // old information position, `pivot` has 1 more, to cancel what each other row had there.
+        let own = &mut self.packets[row * self.stride..][..self.stride];
+        self.pivot.fill(P::default());
+        P::add_multiple(&mut self.pivot, inverse, own, field);
+        P::add_at(&mut self.pivot, column, inverse, field);
+        for other in self.packets.chunks_exact_mut(self.stride) {
+            let factor = field.neg(P::at(other, column));
+            for (packet, &pivot) in other.iter_mut().zip(&self.pivot) {
+                *packet = packet.add_scaled(factor, pivot, field);
+            }
+        }
+        P::add_at(&mut self.pivot, column, field.neg(1), field);
+        self.packets[row * self.stride..][..self.stride].copy_from_slice(&self.pivot);
+        std::mem::swap(&mut self.information[row], &mut self.redundant[column]);
+    }
+
+    /// The codeword that is the sum of these multiples of rows.
+    pub fn word(&self, terms: &[(usize, u8)], field: &Alphabet) -> Vec<u8> {
+        let mut word = vec![0; self.information.len() + self.redundant.len()];
+        for &(row, factor) in terms.iter().filter(|term| term.0 < self.information.len()) {
+            word[self.information[row]] = factor;
+            for (index, &at) in self.redundant.iter().enumerate() {
+                word[at] = field.add(word[at], field.mul(factor, P::at(self.row(row), index)));
+            }
+        }
+        word
+    }
+}
