@@ -1,7 +1,55 @@
-//! bp
+//! The sum-product decoder.
 
+use numpy::{IntoPyArray, PyReadonlyArray2};
 use pyo3::prelude::*;
+use pyo3::types::PyDict;
+use tannerlp::decode::bp::{Decoder, Outcome};
 
-pub fn register(_module: &Bound<'_, PyModule>) -> PyResult<()> {
-    Ok(())
+use crate::code::Code;
+use crate::run::{Run, raise};
+
+/// The compiled form of `tannerlp.BPDecoder`.
+#[pyclass(frozen, module = "tannerlp._core")]
+struct BPDecoder(Decoder);
+
+#[pymethods]
+impl BPDecoder {
+    #[new]
+    fn new(code: &Code, max_iterations: u32) -> PyResult<Self> {
+        Decoder::new(&code.0, max_iterations)
+            .map(Self)
+            .map_err(raise)
+    }
+
+    /// Flat arrays, by the names of their fields in Rust.
+    fn decode<'py>(
+        &self,
+        py: Python<'py>,
+        run: &Run,
+        llr: PyReadonlyArray2<f64>,
+    ) -> PyResult<Bound<'py, PyDict>> {
+        let llr = llr.as_slice()?;
+        let decoded = run.execute(py, |control| self.0.decode(llr, control))?;
+        let frames = &decoded.frames;
+        let arrays = PyDict::new(py);
+        arrays.set_item("words", decoded.words.into_pyarray(py))?;
+        arrays.set_item("posteriors", decoded.posteriors.into_pyarray(py))?;
+        arrays.set_item(
+            "is_codeword",
+            column(frames, |f| f.is_codeword).into_pyarray(py),
+        )?;
+        arrays.set_item("tied", column(frames, |f| f.tied).into_pyarray(py))?;
+        arrays.set_item("cost", column(frames, |f| f.cost).into_pyarray(py))?;
+        let iterations = column(frames, |f| i64::from(f.iterations));
+        arrays.set_item("iterations", iterations.into_pyarray(py))?;
+        Ok(arrays)
+    }
+}
+
+fn column<T>(frames: &[Outcome], field: impl Fn(&Outcome) -> T) -> Vec<T> {
+    frames.iter().map(field).collect()
+}
+
+pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add_class::<BPDecoder>()
 }

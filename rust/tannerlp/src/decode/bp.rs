@@ -1,1 +1,0 @@
-//! Sum-product decoding.

@@ -1,0 +1,212 @@
+//! Sum-product decoding (belief propagation) with the flooding schedule.
+//!
+//! A plain binary code takes one frame in each SIMD lane. Any other code passes its messages
+//! through each node's syndrome trellis. Merged nodes are ignored.
+
+mod binary;
+mod general;
+#[cfg(test)]
+mod tests;
+
+use std::sync::Mutex;
+
+use crate::control::lock;
+use crate::error::ensure;
+use crate::{Code, Control, Result, Simd};
+
+pub use general::{MAX_BRANCHES, MAX_STATES};
+
+/// The largest size of a finite LLR, from the channel or from a node.
+const MAX_LLR: f64 = 100.0;
+/// The least likelihood ratio in a message, e^-[`MAX_LLR`].
+const FLOOR: f64 = 3.720075976020836e-44;
+/// A node takes a probability below this for zero, so that certainty does not fade as it travels.
+const CERTAIN: f64 = 2.0 * FLOOR;
+/// The least ratio in a posterior. Times [`FLOOR`], it is still a normal number.
+const POSTERIOR_FLOOR: f64 = 1e-260;
+/// Posteriors are even when they differ by less than this share, which covers rounding.
+const TIE: f64 = 1e-9;
+
+/// A sum-product decoder. A frame ends at the first codeword without a tie, and its result
+/// does not depend on the other frames, the threads or the SIMD path.
+///
+/// ```
+/// use tannerlp::{Code, Control, decode::bp::Decoder};
+/// let hamming = Code::from_checks(7, [[0, 2, 4, 6], [1, 2, 5, 6], [3, 4, 5, 6]])?;
+/// let llr = [-3.0, -3.0, 0.5, 3.0, 3.0, 3.0, 3.0];
+/// let decoded = Decoder::new(&hamming, 100)?.decode(&llr, &Control::new())?;
+/// assert_eq!(decoded.words, [1, 1, 1, 0, 0, 0, 0]);
+/// assert!(decoded.frames[0].is_codeword);
+/// # Ok::<(), tannerlp::Error>(())
+/// ```
+#[derive(Debug, Clone)]
+pub struct Decoder {
+    code: Code,
+    max_iterations: u32,
+    is_plain: bool,
+}
+
+/// The results of a batch, frame after frame.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Decoded {
+    /// The most probable value of each symbol.
+    pub words: Vec<u8>,
+    /// The posterior probabilities of the nonzero values, laid out like the LLRs.
+    pub posteriors: Vec<f64>,
+    /// How each frame ended.
+    pub frames: Vec<Outcome>,
+}
+
+/// How one frame ended.
+#[derive(Debug, Clone, Copy, PartialEq, Default)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// Whether the word meets every check.
+    pub is_codeword: bool,
+    /// Whether some symbol's two best posteriors are even, so that the word holds a guess.
+    pub tied: bool,
+    /// The sum of the finite LLRs of the word's symbols, rounded up. It is infinite unless the
+    /// word is a codeword that agrees with the known symbols.
+    pub cost: f64,
+    /// The iterations spent. It is 0 if the run stopped before the frame began.
+    pub iterations: u32,
+}
+
+/// One frame's input, and the places for its results.
+struct Frame<'a> {
+    llr: &'a [f64],
+    word: &'a mut [u8],
+    posteriors: &'a mut [f64],
+    outcome: &'a mut Outcome,
+}
+
+/// Hands out the next frame, to any thread.
+type Queue<'q, 'a> = &'q (dyn Fn() -> Option<Frame<'a>> + Sync);
+
+impl Decoder {
+    /// A decoder that gives up on a frame after `max_iterations`. A node of a code that is not
+    /// plain must keep within [`MAX_STATES`] and [`MAX_BRANCHES`].
+    pub fn new(code: &Code, max_iterations: u32) -> Result<Self> {
+        ensure!(max_iterations > 0, "max_iterations must be at least 1");
+        let is_plain = code.alphabet().size() == 2
+            && (0..code.node_count()).all(
+                |node| matches!(code.local_code(node).rows(), [row] if row.iter().all(|&a| a == 1)),
+            );
+        if !is_plain {
+            general::check_size(code)?;
+        }
+        Ok(Self {
+            code: code.clone(),
+            max_iterations,
+            is_plain,
+        })
+    }
+
+    /// Decodes frames laid end to end. Entry `i * (q - 1) + a - 1` of a frame is
+    /// `log P(y | 0) / P(y | a)` for symbol `i`. Infinities are known symbols, zeros are
+    /// erasures, and other sizes above 100 count as 100.
+    ///
+    /// When the run is stopped, every frame gives the decision that it had reached.
+    pub fn decode(&self, llr: &[f64], control: &Control) -> Result<Decoded> {
+        let length = self.code.length();
+        let width = length * (self.code.alphabet().size() - 1);
+        ensure!(
+            llr.len().is_multiple_of(width),
+            "{} LLRs do not make whole frames of {width}",
+            llr.len()
+        );
+        ensure!(!llr.iter().any(|value| value.is_nan()), "an LLR is NaN");
+        let count = llr.len() / width;
+        let mut decoded = Decoded {
+            words: vec![0; count * length],
+            posteriors: vec![0.0; llr.len()],
+            frames: vec![Outcome::default(); count],
+        };
+        let inputs = llr.chunks(width).zip(decoded.words.chunks_mut(length));
+        let outputs = decoded
+            .posteriors
+            .chunks_mut(width)
+            .zip(&mut decoded.frames);
+        let frames = Mutex::new(inputs.zip(outputs).enumerate());
+        let queue = || {
+            let (index, ((llr, word), (posteriors, outcome))) = lock(&frames).next()?;
+            if index % 16 == 0 {
+                control.report(format!("frame {index} of {count}"));
+            }
+            Some(Frame {
+                llr,
+                word,
+                posteriors,
+                outcome,
+            })
+        };
+        control.on_workers(count, |_| {
+            if self.is_plain {
+                let simd = if count > 1 {
+                    control.simd()
+                } else {
+                    Simd::Scalar
+                };
+                simd.with_f64(binary::Job {
+                    decoder: self,
+                    queue: &queue,
+                    control,
+                });
+            } else {
+                general::decode(self, &queue, control);
+            }
+        })?;
+        Ok(decoded)
+    }
+}
+
+impl Frame<'_> {
+    /// Records how the frame ended, once its word is written.
+    fn finish(self, is_codeword: bool, tied: bool, iterations: u32) {
+        let cost = if is_codeword {
+            self.cost()
+        } else {
+            f64::INFINITY
+        };
+        *self.outcome = Outcome {
+            is_codeword,
+            tied,
+            cost,
+            iterations,
+        };
+    }
+
+    fn cost(&self) -> f64 {
+        let symbols = self.llr.chunks(self.llr.len() / self.word.len());
+        let (mut sum, mut lost) = (0.0, 0.0);
+        for (llr, &value) in symbols.zip(self.word.iter()) {
+            let term = symbol_cost(llr, value.into());
+            // Knuth's two-sum gives the addition's rounding error exactly.
+            let next = sum + term;
+            let part = next - sum;
+            lost += ((sum - (next - part)) + (term - part)).abs();
+            sum = next;
+        }
+        if !sum.is_finite() {
+            f64::INFINITY
+        } else if lost == 0.0 {
+            sum
+        } else {
+            (sum + 2.0 * lost).next_up()
+        }
+    }
+}
+
+/// The cost of one value of a symbol with these LLRs: infinite if it is ruled out.
+#[inline]
+fn symbol_cost(llr: &[f64], value: usize) -> f64 {
+    let cost = if value == 0 { 0.0 } else { llr[value - 1] };
+    if cost == f64::NEG_INFINITY {
+        0.0
+    } else if llr.contains(&f64::NEG_INFINITY) {
+        f64::INFINITY
+    } else {
+        cost
+    }
+}
