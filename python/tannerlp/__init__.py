@@ -25,6 +25,7 @@ _HOMES = {
     "Decoded": "_decoded",
     "LPDecoder": "_lp",
     "BPDecoder": "_bp",
+    "Rows": "_report",
     "simulate": "_simulate",
     "sweep": "_sweep",
 }
