@@ -1,0 +1,257 @@
+"""Pictures of results. They need matplotlib: `pip install 'tannerlp[plot]'`.
+
+Each function returns its figure, and also writes it to `path`, if given, in the format that the
+extension names. With `ax` it draws on axes of yours.
+"""
+
+from __future__ import annotations
+
+import io
+import math
+import os
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ._formats.text import FilePath, checked_path, write_atomic
+from ._journal import SIMULATION, SWEEP, Row, one_line, read_rows
+from ._run import choice
+from .errors import InputError
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+    from ._code import Code
+
+__all__ = ["bounds", "check_path", "error_rates", "matrix"]
+
+_FORMATS = ("png", "pdf", "svg", "eps", "jpg", "jpeg")
+_MARKERS = "osD^v<>"
+_LEVELS = {
+    "bsc": "crossover probability",
+    "awgn": "$E_b/N_0$ (dB)",
+    "bec": "erasure probability",
+    "qsc": "symbol error probability",
+}
+_BOUNDS = {
+    "minimum_distance": "minimum distance",
+    "check_bound": "check bound",
+    "fractional_distance": "fractional distance",
+}
+
+
+def check_path(path: FilePath) -> None:
+    """Raise `InputError` unless a picture can be written there. Call it before a long run."""
+    name = checked_path(path)
+    if _format(name) not in _FORMATS:
+        raise InputError(f"{name}: a picture's name must end in one of {', '.join(_FORMATS)}")
+    if os.path.isdir(name) or not os.path.isdir(os.path.dirname(name) or "."):
+        raise InputError(f"{name}: a picture must be a file in a folder that exists")
+    _figure_class()
+
+
+def error_rates(
+    rows: Iterable[Row] | FilePath,
+    path: FilePath | None = None,
+    *,
+    rate: str = "fer",
+    ax: Axes | None = None,
+) -> Figure:
+    """The frame ("fer") or bit ("ber") error rate of each decoder, with 95% intervals.
+
+    `rows` come from one or more simulations, or are the name of an output. A level without
+    errors is a hollow triangle at the upper end of its interval.
+    """
+    choice("rate", rate, ("fer", "ber"))
+    table = _table(rows, SIMULATION)
+    if len({row["channel"] for row in table}) > 1:
+        raise InputError("the rows are of different channels, which need a picture each")
+    curves = defaultdict(list)
+    for row in sorted(table, key=lambda row: row["level"]):
+        curves[row["digest"], row["decoder"]].append(row)
+    is_one_code = len({digest for digest, _ in curves}) == 1
+    axes = _axes(ax, path)
+    for index, ((_, decoder), curve) in enumerate(curves.items()):
+        names = ("level", rate, f"{rate}_lower", f"{rate}_upper")
+        level, value, lower, upper = np.array([[row[name] for row in curve] for name in names])
+        seen, color = value > 0, f"C{index}"
+        axes.errorbar(
+            level[seen],
+            value[seen],
+            np.maximum([value - lower, upper - value], 0)[:, seen],
+            label=_plain(decoder if is_one_code else f"{decoder}, {curve[0]['code']}"),
+            color=color,
+            marker=_MARKERS[index % len(_MARKERS)],
+            markersize=4,
+            capsize=2,
+            linewidth=1.2,
+        )
+        hollow: dict[str, Any] = {"color": color, "fillstyle": "none", "linestyle": "none"}
+        axes.plot(level[~seen], upper[~seen], marker="v", markersize=6 + 2 * index, **hollow)
+    if any(row[rate] == 0 for row in table):
+        axes.plot([], [], "v", color="gray", fillstyle="none", label="no errors: below this")
+    axes.set_yscale("log")
+    axes.set_xlabel(_LEVELS[table[0]["channel"]])
+    axes.set_ylabel("frame error rate" if rate == "fer" else "bit error rate")
+    if is_one_code:
+        axes.set_title(_plain(table[0]["code"]))
+    axes.grid(alpha=0.3)
+    axes.legend()
+    return _finish(axes, path)
+
+
+def bounds(
+    rows: Iterable[Row] | FilePath | Mapping[str, tuple[Iterable[Row], str]],
+    path: FilePath | None = None,
+    *,
+    ax: Axes | None = None,
+) -> Figure:
+    """Proved lower bounds against length: a dot for each code, and a line through their means.
+
+    `rows` come from a sweep, or are the name of its output. To compare sweeps, map each label to
+    a sweep's rows and one of "fractional_distance", "check_bound" and "minimum_distance".
+    A hollow marker is a mean over intervals that are not all closed.
+    """
+    if isinstance(rows, Mapping):
+        series = {label: (_table(part, SWEEP), name) for label, (part, name) in rows.items()}
+    else:
+        table = _table(rows, SWEEP)
+        names = [name for name in _BOUNDS if f"{name}_lower" in table[0]]
+        # Without a search, the bound on the minimum distance only repeats the others.
+        series = {_BOUNDS[name]: (table, name) for name in names[1:] or names}
+    axes = _axes(ax, path)
+    for index, (label, (table, name)) in enumerate(series.items()):
+        column = f"{choice('the bound', name, _BOUNDS)}_lower"
+        if column not in table[0]:
+            raise InputError(f"the sweep for {label!r} has no column {column}")
+        finite = [row for row in table if not row["error"] and row[column] < math.inf]
+        length, value, complete = np.array(
+            [[row[key] for row in finite] for key in ("length", column, "complete")], float
+        )
+        lengths = np.unique(length)
+        means = np.array([value[length == n].mean() for n in lengths])
+        is_open = np.array([not complete[length == n].all() for n in lengths], bool)
+        style: dict[str, Any] = {"color": f"C{index}", "marker": _MARKERS[index % len(_MARKERS)]}
+        axes.scatter(length, value, s=6, color=style["color"], alpha=0.35, linewidths=0)
+        axes.plot(lengths, means, label=_plain(label), markersize=5, linewidth=1.2, **style)
+        axes.plot(lengths[is_open], means[is_open], ls="none", ms=5, mfc="white", **style)
+    axes.set_xlabel("length")
+    axes.set_ylabel("proved lower bound")
+    axes.set_ylim(bottom=0)
+    axes.locator_params("x", integer=True, min_n_ticks=1)
+    axes.grid(alpha=0.3)
+    axes.legend()
+    return _finish(axes, path)
+
+
+def matrix(
+    code: Code,
+    result: Any = None,
+    path: FilePath | None = None,
+    *,
+    weakest: int = 10,
+    ax: Axes | None = None,
+) -> Figure:
+    """The parity-check matrix, with its weakest bits and its lightest pseudocodeword.
+
+    `result` is that of `fractional_distance`, `check_bound` or `bounds`. Triangles mark the
+    `weakest` bits, which have the least bounds. Columns are tinted by the pseudocodeword.
+    """
+    entries = code.matrix.tocoo()
+    height, length = max(entries.shape[0], 1), code.length
+    axes = _axes(ax, path, (7.0, min(max(1.6 + 5.5 * height / length, 3.0), 7.0)))
+    side = float(np.clip(330 / max(length, height), 0.5, 12))
+    axes.plot(entries.col, entries.row, "s", color="0.15", ms=side, mew=0, rasterized=True)
+    axes.set(xlim=(-0.5, length - 0.5), ylim=(height - 0.5, -0.5), xlabel="bit", ylabel="check")
+    axes.locator_params(integer=True)
+    if hasattr(result, "fractional_distance"):
+        result = result.fractional_distance or result.check_bound
+    if result is None:
+        return _finish(axes, path)
+    if result.pseudocodeword is not None:
+        shares = _by_symbol(code, result.pseudocodeword).sum(axis=1)
+        _tint(axes, shares, height)
+    if result.bit_bounds is not None:
+        least = _by_symbol(code, result.bit_bounds).min(axis=1)
+        bits = [bit for bit in np.argsort(least, kind="stable")[:weakest] if least[bit] < math.inf]
+        if bits:
+            label = f"the {len(bits)} weakest bits, with bounds from {_floor(least[bits[0]])}"
+            where: dict[str, Any] = {"transform": axes.get_xaxis_transform(), "clip_on": False}
+            axes.plot(bits, [1.02] * len(bits), "v", color="C0", label=label, **where)
+            axes.legend(loc="lower left", bbox_to_anchor=(0, 1.03), frameon=False)
+    return _finish(axes, path)
+
+
+def _by_symbol(code: Code, values: Any) -> Any:
+    array = np.asarray(values, float)
+    if array.size not in (code.length, code.length * (code.q - 1)):
+        raise InputError("the result is that of another code")
+    return array.reshape(code.length, -1)
+
+
+def _tint(axes: Axes, shares: Any, height: int) -> None:
+    """Lines, not an image, so that one column of a long code still shows."""
+    from matplotlib.collections import LineCollection
+    from matplotlib.colors import LinearSegmentedColormap
+
+    bits = np.argsort(shares)[np.sort(shares) > 1e-6]
+    lines = LineCollection(
+        [[(bit, -0.5), (bit, height - 0.5)] for bit in bits],
+        array=shares[bits],
+        cmap=LinearSegmentedColormap.from_list("share", ["white", "orange", "red"]),
+        linewidths=max(370 / len(shares), 1.0),
+        zorder=1,
+    )
+    lines.set_clim(0, shares.max() or 1)
+    axes.add_collection(lines)
+    axes.figure.colorbar(lines, ax=axes, label=f"pseudocodeword of weight {shares.sum():.3f}")
+
+
+def _floor(value: float) -> str:
+    return f"{math.floor(value * 100) / 100:.2f}"
+
+
+def _table(rows: Iterable[Row] | FilePath, format: str) -> list[Row]:
+    table = read_rows(rows) if isinstance(rows, str | os.PathLike) else list(rows)
+    if not table:
+        raise InputError("there are no rows to plot")
+    if not all(isinstance(row, Mapping) and row.get("format") == format for row in table):
+        raise InputError(f"this picture needs the rows of a {format.removeprefix('tannerlp-')}")
+    return table
+
+
+def _plain(text: object) -> str:
+    """Text as it stands: "$" would begin mathematics, and a leading "_" hides a label."""
+    line = one_line(text)
+    line = (line if len(line) <= 60 else f"...{line[-57:]}").replace("$", r"\$")
+    return f" {line}" if line.startswith("_") else line
+
+
+def _format(path: FilePath) -> str:
+    return os.path.splitext(path)[1][1:].lower()
+
+
+def _figure_class() -> type[Figure]:
+    try:
+        from matplotlib.figure import Figure
+    except ImportError:
+        raise InputError("a plot needs matplotlib: pip install 'tannerlp[plot]'") from None
+    return Figure
+
+
+def _axes(ax: Axes | None, path: FilePath | None, size: tuple[float, float] = (6.4, 4.2)) -> Axes:
+    if path is not None:
+        check_path(path)
+    return ax or _figure_class()(figsize=size, layout="constrained").add_subplot()
+
+
+def _finish(axes: Axes, path: FilePath | None) -> Figure:
+    figure: Figure = axes.figure.figure  # type: ignore[assignment, unused-ignore]
+    if path is not None:
+        picture = io.BytesIO()
+        figure.savefig(picture, format=_format(path), dpi=120)
+        write_atomic(path, picture.getvalue())
+    return figure
