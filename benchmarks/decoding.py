@@ -1,0 +1,136 @@
+"""Decoding on the BSC, against adaptive LP on HiGHS and the `ldpc` package, one thread each."""
+
+import math
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from common import Row, duration, timed
+from numpy.typing import NDArray
+
+import tannerlp as tl
+
+Flips = NDArray[np.uint8]
+
+BP_ITERATIONS = 100
+
+
+def run(shared: Path, quick: bool) -> list[Row]:
+    code = tl.Code.from_file(shared / "codes" / "mackay-1008.alist")
+    return [
+        *_against_peers(code, 0.04, *((256, 4) if quick else (4096, 100)), has_targets=True),
+        *_against_peers(code, 0.06, *((128, 1) if quick else (2048, 30)), has_targets=False),
+        *_growth(shared, quick),
+    ]
+
+
+def _noise(length: int, p: float, frames: int) -> tuple[Flips, NDArray[np.float64]]:
+    flips = (np.random.default_rng(1).random((frames, length)) < p).astype(np.uint8)
+    return flips, (1 - 2.0 * flips) * math.log((1 - p) / p)
+
+
+def _ours(decoder: Any, llr: NDArray[np.float64], repeats: int = 3) -> tuple[float, Any]:
+    """The time a frame, and which frames failed."""
+    seconds, decoded = timed(lambda: decoder.decode(llr, threads=1), repeats)
+    return seconds / len(llr), ~decoded.decided | decoded.word.any(axis=1)
+
+
+def _against_peers(code: Any, p: float, frames: int, few: int, has_targets: bool) -> list[Row]:
+    flips, llr = _noise(code.length, p, frames)
+    lp, lp_failed = _ours(tl.LPDecoder(code), llr)
+    bp, bp_failed = _ours(tl.BPDecoder(code, BP_ITERATIONS), llr)
+    ldpc, ldpc_failed = _ldpc(code, p, flips)
+    adaptive = AdaptiveLP(code)
+    highs, points = timed(lambda: [adaptive.solve(frame) for frame in llr[:few]])
+    highs_failed = np.array([point.max() > 1e-6 for point in points])
+
+    def cell(seconds: float, failed: Any) -> str:
+        return f"{duration(seconds)} a frame, {failed.sum()} of {len(failed)} failed"
+
+    pairs = (
+        ("LP against adaptive LP on HiGHS", lp, lp_failed, highs / few, highs_failed, 100),
+        ("LP against ldpc's sum-product", lp, lp_failed, ldpc, ldpc_failed, 3),
+        ("sum-product against ldpc's", bp, bp_failed, ldpc, ldpc_failed, 5),
+    )
+    return [
+        Row(
+            f"mackay-1008, BSC {p}: {case}",
+            cell(ours, failed),
+            cell(peer, peer_failed),
+            peer / ours,
+            target if has_targets else None,
+        )
+        for case, ours, failed, peer, peer_failed, target in pairs
+    ]
+
+
+def _ldpc(code: Any, p: float, flips: Flips) -> tuple[float, Any]:
+    """The same flooding schedule and iteration limit. Its syndromes are not timed."""
+    from ldpc import BpDecoder
+
+    decoder = BpDecoder(
+        code.matrix,
+        error_rate=p,
+        max_iter=BP_ITERATIONS,
+        bp_method="product_sum",
+        schedule="parallel",
+        input_vector_type="syndrome",
+    )
+    syndromes = np.array(code.syndrome(flips))
+    seconds, found = timed(lambda: [decoder.decode(syndrome) for syndrome in syndromes])
+    return seconds / len(flips), (np.array(found) != flips).any(axis=1)
+
+
+class AdaptiveLP:
+    """Taghavi and Siegel's adaptive LP decoding, on checks of one degree.
+
+    Each round adds every broken parity inequality, and the simplex goes on from its last basis.
+    """
+
+    def __init__(self, code: Any) -> None:
+        self.checks = code.matrix.indices.reshape(code.checks, -1).astype(np.int32)
+
+    def solve(self, llr: NDArray[np.float64]) -> NDArray[np.float64]:
+        import highspy
+
+        lp, n, degree = highspy.Highs(), len(llr), self.checks.shape[1]
+        for option, value in (("output_flag", False), ("threads", 1), ("presolve", "off")):
+            lp.setOptionValue(option, value)
+        lp.addVars(n, np.zeros(n), np.ones(n))
+        lp.changeColsCost(n, np.arange(n, dtype=np.int32), llr)
+        point = (llr < 0).astype(float)
+        while True:
+            # Only the inequality of a check's nearest odd vertex can be broken.
+            local = point[self.checks]
+            odd = local > 0.5
+            even = np.flatnonzero(odd.sum(axis=1) % 2 == 0)
+            odd[even, np.abs(local[even] - 0.5).argmin(axis=1)] ^= True
+            broken = np.abs(local - odd).sum(axis=1) < 1 - 1e-6
+            count = int(broken.sum())
+            if not count:
+                return point
+            starts = np.arange(count, dtype=np.int32) * degree
+            limits = np.full(count, -np.inf), odd[broken].sum(axis=1) - 1.0
+            entries = self.checks[broken].ravel(), 2.0 * odd[broken].ravel() - 1
+            lp.addRows(count, *limits, count * degree, starts, *entries)
+            lp.run()
+            point = np.array(lp.getSolution().col_value)
+
+
+def _growth(shared: Path, quick: bool) -> list[Row]:
+    """The time a bit. The Gallager code keeps the degrees of the MacKay codes at 64,800 bits."""
+    files = ("mackay-1008", "mackay-8000", "dvbs2-64800")
+    codes = {name: tl.Code.from_file(shared / "codes" / f"{name}.alist") for name in files}
+    codes["Gallager (3,6) of 64,800 bits"] = tl.codes.gallager(64800, 3, 6, seed=1)
+    rows = []
+    for label, decoder in (("LP", tl.LPDecoder), ("sum-product", tl.BPDecoder)):
+        base = 0.0
+        for name, code in codes.items():
+            frames = max(16, (1 << (18 if quick else 22)) // code.length)
+            llr = _noise(code.length, 0.04, frames)[1]
+            seconds, failed = _ours(decoder(code), llr, 1 if quick else 3)
+            base = base or seconds / code.edges
+            growth = f"{seconds / code.edges / base:.2f} times the first code's time an edge"
+            ours = f"{duration(seconds)} a frame, {growth}, {failed.sum()} of {frames} failed"
+            rows.append(Row(f"{name}, BSC 0.04: {label}", ours))
+    return rows
