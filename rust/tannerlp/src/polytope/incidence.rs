@@ -210,7 +210,12 @@ impl Incidence {
         } = scratch;
         let tight = self.tight(ray);
         words.clear();
-        words.extend((0..tight.len()).filter(|&word| tight[word] != 0));
+        // The latest inequalities tell rays apart best, so they come first.
+        words.extend((0..tight.len()).rev().filter(|&word| tight[word] != 0));
+        let stride = match words.len() {
+            short @ ..=2 => short,
+            long => long.next_multiple_of(4),
+        };
         ranked.clear();
         for other in near.drain(..).filter(|&other| other != ray) {
             let theirs = self.tight(other);
@@ -223,25 +228,36 @@ impl Incidence {
             let theirs = self.tight(other);
             shared.clear();
             shared.extend(words.iter().map(|&word| tight[word] & theirs[word]));
+            shared.resize(stride, 0);
             let cover = find_superset(maximal, shared);
-            meter.spend(24 + words.len() * cover.map_or(maximal.len() / words.len(), |at| at))?;
-            if cover.is_none() {
-                maximal.extend_from_slice(shared);
-                near.extend(among.contains(other).then_some(other));
+            meter
+                .spend(24 + 2 * stride + stride.min(4) * cover.unwrap_or(maximal.len() / stride))?;
+            match cover {
+                // A set that covers one is likely to cover more, so it moves halfway to the front.
+                Some(at) => (0..stride).for_each(|word| {
+                    maximal.swap(at * stride + word, at / 2 * stride + word);
+                }),
+                None => {
+                    maximal.extend_from_slice(shared);
+                    near.extend(among.contains(other).then_some(other));
+                }
             }
         }
         Ok(())
     }
 }
 
-/// The first of the bitsets laid end to end in `sets` that contains `set`.
+/// The first of the bitsets laid end to end in `sets` that contains `set`, whose length is 1, 2
+/// or a multiple of 4. Four words share a branch, since it is hard to predict.
 #[inline]
 fn find_superset(sets: &[u64], set: &[u64]) -> Option<usize> {
     match *set {
         [a] => sets.iter().position(|x| a & !x == 0),
         [a, b] => (sets.as_chunks().0.iter()).position(|[x, y]| a & !x | b & !y == 0),
-        _ => (sets.chunks_exact(set.len()))
-            .position(|other| set.iter().zip(other).all(|(a, x)| a & !x == 0)),
+        _ => sets.chunks_exact(set.len()).position(|other| {
+            let mut fours = (set.as_chunks::<4>().0.iter()).zip(other.as_chunks::<4>().0);
+            fours.all(|(a, x)| (0..4).fold(0, |outside, at| outside | a[at] & !x[at]) == 0)
+        }),
     }
 }
 

@@ -192,6 +192,10 @@ impl Polyhedron {
         }
         rows.sort_unstable_by(compare);
         rows.dedup();
+        if self.representation == Representation::Inequalities {
+            // Sparse rows, such as bounds, make a box that the others then trim.
+            rows.sort_by_cached_key(|row| row[1..].iter().filter(|a| !a.is_zero()).count());
+        }
         rows.splice(..0, first.cloned());
         generators(self.columns, &self.linear_rows, &rows, limits, control)
     }
