@@ -239,7 +239,7 @@ def test_the_check_refuses_the_facets_of_another_polytope():
         ("hamming", {"max_rows": 69}, "limit of 69 rows"),
         (OUT_OF_REACH, {"time_limit": 0.05}, "time limit"),
         ("spc:n=18", {}, "65536 codewords"),
-        ("repetition:n=5,alphabet=GF(256)", {}, "1275 dimensions"),
+        ("repetition:n=342,alphabet=GF(4)", {}, "1026 dimensions"),
         (Polyhedron.from_points(np.diag([7**4000, 5**4000, 3**4000])), {}, "digits"),
     ],
 )

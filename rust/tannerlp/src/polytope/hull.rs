@@ -1,6 +1,6 @@
 //! The facets of a local code's polytope: computed, or given by the user and then checked.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashSet};
 
 use num_bigint::BigInt;
 use num_traits::{ToPrimitive, Zero};
@@ -54,84 +54,104 @@ pub(crate) fn check_facets(
     rows: &[Vec<i64>],
     control: &Control,
 ) -> Result<Hull> {
-    let polytope = polytope(points)?;
-    let columns = polytope.columns();
-    let budget = Budget::new(PATIENT, control);
-    let mut meter = budget.meter();
-
-    // The inequalities by the points that they touch, which name a face whatever the equations.
-    let mut faces = BTreeMap::new();
-    let mut flat = Vec::new();
-    for row in rows {
-        ensure!(
-            row.len() == columns,
-            "the facets have {} columns, and the local code needs {columns}",
-            row.len()
-        );
-        meter.spend(points.len() * columns)?;
-        if let Some(point) = points.iter().find(|point| evaluate(row, point) < 0) {
-            let (row, point) = (spell(row), spell(point));
-            return Err(Error::Invalid(format!(
-                "the facets are not valid: the row {row} cuts off the codeword {point}"
-            )));
+    let claim = Claim::new(points, rows, control)?;
+    // Either conversion settles it, and either may be far cheaper than the other.
+    for effort in [1, 8, 64] {
+        let work = effort * Limits::default().work;
+        for way in [Claim::by_facets, Claim::by_vertices] {
+            match way(&claim, Limits { work, ..PATIENT }) {
+                Err(Error::Limit(_)) => {}
+                settled => return settled,
+            }
         }
-        if points.iter().all(|point| evaluate(row, point) == 0) {
-            flat.push(widen(row));
-        } else {
-            faces.entry(touched(row, points)).or_insert(row);
+    }
+    Err(Error::Limit(
+        "the facets are valid, but a proof that none is missing is out of reach".into(),
+    ))
+}
+
+/// Inequalities that every point obeys, and that imply the equations of the points' hull.
+struct Claim<'a> {
+    points: &'a [Vec<u8>],
+    /// The points that each inequality touches, which name its face whatever the equations.
+    faces: BTreeSet<Vec<u64>>,
+    /// One inequality for each of `faces`, in order, and the equations.
+    given: Polyhedron,
+    control: &'a Control,
+}
+
+impl<'a> Claim<'a> {
+    fn new(points: &'a [Vec<u8>], rows: &[Vec<i64>], control: &'a Control) -> Result<Self> {
+        let polytope = polytope(points)?;
+        let columns = polytope.columns();
+        let budget = Budget::new(PATIENT, control);
+        let mut meter = budget.meter();
+        let (mut faces, mut flat) = (BTreeMap::new(), Vec::new());
+        for row in rows {
+            ensure!(
+                row.len() == columns,
+                "the facets have {} columns, and the local code needs {columns}",
+                row.len()
+            );
+            meter.spend(points.len() * columns)?;
+            if let Some(point) = points.iter().find(|point| evaluate(row, point) < 0) {
+                let (row, point) = (spell(row), spell(point));
+                return Err(Error::Invalid(format!(
+                    "the facets are not valid: the row {row} cuts off the codeword {point}"
+                )));
+            }
+            let mut wide = widen(row);
+            make_primitive(&mut wide, &mut meter)?;
+            if points.iter().all(|point| evaluate(row, point) == 0) {
+                flat.push(wide);
+            } else {
+                faces.entry(touched(row, points)).or_insert(wide);
+            }
+        }
+
+        // Near a point inside the hull, only the rows that are tight on all of it count.
+        let span = generators(columns, &[], &flat, PATIENT, control)?;
+        let equations = generators(columns, polytope.rows(), &[], PATIENT, control)?.lines;
+        if !span.rays.is_empty() || span.lines.len() + equations.len() != columns {
+            return Err(incomplete(
+                "they lack an equation that every codeword obeys".into(),
+            ));
+        }
+        let (faces, rows) = faces.into_iter().unzip();
+        Ok(Self {
+            points,
+            faces,
+            given: Polyhedron::new(Representation::Inequalities, columns, rows, equations)?,
+            control,
+        })
+    }
+
+    /// Finds the hull's facets, and looks for each among the inequalities.
+    fn by_facets(&self, limits: Limits) -> Result<Hull> {
+        let hull = facets(self.points, limits, self.control)?;
+        let is_missing = |row: &&Vec<i64>| !self.faces.contains(&touched(row, self.points));
+        match hull.inequalities.iter().find(is_missing) {
+            Some(row) => Err(incomplete(format!("the facet {} is missing", spell(row)))),
+            None => Ok(hull),
         }
     }
 
-    // Near a point inside the hull, only the rows that are tight on all of it count.
-    let span = generators(columns, &[], &flat, PATIENT, control)?;
-    let needed = generators(columns, polytope.rows(), &[], PATIENT, control)?.lines;
-    ensure!(
-        span.rays.is_empty() && span.lines.len() + needed.len() == columns,
-        "the facets are not complete: they lack an equation that every codeword obeys"
-    );
-
-    let mut given: Vec<Row> = faces.values().map(|row| widen(row)).collect();
-    given
-        .iter_mut()
-        .try_for_each(|row| make_primitive(row, &mut meter))?;
-    let given = Polyhedron::new(Representation::Inequalities, columns, given, needed)?;
-    // Either conversion settles it, and either may be far cheaper than the other.
-    let mut work = Limits::default().work;
-    let mut ways = [true, false].into_iter().cycle();
-    loop {
-        let limits = Limits { work, ..PATIENT };
-        let outcome = if ways.next() == Some(true) {
-            facets(points, limits, control).and_then(|hull| {
-                match hull
-                    .inequalities
-                    .iter()
-                    .find(|row| !faces.contains_key(&touched(row, points)))
-                {
-                    Some(row) => Err(incomplete(format!("the facet {} is missing", spell(row)))),
-                    None => Ok(hull),
-                }
-            })
-        } else {
-            work = work.saturating_mul(8);
-            given.convert_within(limits, control).and_then(|found| {
-                same_vertices(&found, &polytope)?;
-                let maximal = maximal(&faces.keys().collect::<Vec<_>>(), &budget)?;
-                let facets = given.rows().iter().zip(maximal).filter(|(_, keep)| *keep);
-                Ok(Hull {
-                    inequalities: narrow(facets.map(|(row, _)| row))?,
-                    equations: narrow(given.linear_rows())?,
-                })
-            })
-        };
-        match outcome {
-            Err(Error::Limit(_)) if work <= 64 * Limits::default().work => {}
-            Err(Error::Limit(_)) => {
-                return Err(Error::Limit(
-                    "the facets are valid, but a proof that none is missing is out of reach".into(),
-                ));
-            }
-            settled => return settled,
-        }
+    /// Finds the vertices of the inequalities, and looks for each among the points.
+    fn by_vertices(&self, limits: Limits) -> Result<Hull> {
+        let found = self.given.convert_within(limits, self.control)?;
+        same_vertices(&found, &polytope(self.points)?)?;
+        let faces = Vec::from_iter(&self.faces);
+        let is_facet = maximal(&faces, &Budget::new(PATIENT, self.control))?;
+        let facets = self
+            .given
+            .rows()
+            .iter()
+            .zip(is_facet)
+            .filter(|(_, keep)| *keep);
+        Ok(Hull {
+            inequalities: narrow(facets.map(|(row, _)| row))?,
+            equations: narrow(self.given.linear_rows())?,
+        })
     }
 }
 
@@ -209,4 +229,72 @@ pub(super) fn narrow<'a>(rows: impl IntoIterator<Item = &'a Row>) -> Result<Vec<
 fn spell(row: &[impl ToString]) -> String {
     let entries: Vec<String> = row.iter().map(ToString::to_string).collect();
     format!("({})", entries.join(" "))
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::{Rng, SeedableRng};
+    use rand_xoshiro::Xoshiro256PlusPlus;
+
+    use super::*;
+
+    fn random_points(seed: u64) -> Vec<Vec<u8>> {
+        let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed);
+        let (count, dimension) = (1 + seed % 13, 1 + seed % 5);
+        let mut point = |_| (0..dimension).map(|_| (rng.next_u32() & 1) as u8).collect();
+        (0..count).map(&mut point).collect()
+    }
+
+    fn as_inequalities(hull: &Hull) -> Vec<Vec<i64>> {
+        let negative = |row: &Vec<i64>| row.iter().map(|a| -a).collect();
+        let rows = hull.inequalities.iter().chain(&hull.equations).cloned();
+        rows.chain(hull.equations.iter().map(negative)).collect()
+    }
+
+    #[test]
+    fn both_proofs_accept_the_facets_and_drop_redundant_rows() -> Result<()> {
+        let control = Control::new();
+        for points in (0..65).map(random_points) {
+            let hull = facets(&points, Limits::default(), &control)?;
+            let mut rows = as_inequalities(&hull);
+            let sum =
+                |pair: &[Vec<i64>]| pair[0].iter().zip(&pair[1]).map(|(a, b)| a + b).collect();
+            let sums: Vec<_> = hull.inequalities.windows(2).map(sum).collect();
+            rows.extend(sums);
+            let claim = Claim::new(&points, &rows, &control)?;
+            assert_eq!(claim.by_facets(PATIENT)?, hull);
+            let mut other = claim.by_vertices(PATIENT)?;
+            other.inequalities.sort();
+            assert_eq!(other, hull);
+        }
+        Ok(())
+    }
+
+    #[test]
+    fn both_proofs_notice_any_missing_row() -> Result<()> {
+        let control = Control::new();
+        for points in (0..65).map(random_points) {
+            let all = as_inequalities(&facets(&points, Limits::default(), &control)?);
+            for missing in 0..all.len() {
+                let mut rows = all.clone();
+                rows.remove(missing);
+                for way in [Claim::by_facets, Claim::by_vertices] {
+                    let claim = Claim::new(&points, &rows, &control);
+                    let outcome = claim.and_then(|claim| way(&claim, PATIENT));
+                    assert!(matches!(outcome, Err(Error::Invalid(_))), "{points:?}");
+                }
+            }
+        }
+        Ok(())
+    }
+
+    #[test]
+    fn facets_past_the_limit_on_work_are_out_of_reach() {
+        let limits = Limits {
+            work: 10,
+            ..PATIENT
+        };
+        let outcome = facets(&random_points(9), limits, &Control::new());
+        assert!(matches!(outcome, Err(Error::Limit(_))));
+    }
 }
