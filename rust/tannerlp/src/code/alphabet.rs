@@ -57,8 +57,15 @@ impl Alphabet {
         }
         let Some(polynomial) = polynomial else {
             return (size..2 * size)
+                .find(|&modulus| {
+                    Polynomials {
+                        prime,
+                        size,
+                        modulus,
+                    }
+                    .is_primitive()
+                })
                 .map(|polynomial| Self::extension(prime, size, polynomial))
-                .find(|field| field.is_field && field.order(prime as u8) == size - 1)
                 .ok_or_else(|| Error::Invalid(format!("GF({size}) has no primitive polynomial")));
         };
         ensure!(
@@ -152,36 +159,18 @@ impl Alphabet {
         Ok(())
     }
 
-    /// The multiplicative order of a unit.
-    fn order(&self, unit: u8) -> usize {
-        std::iter::successors(Some(unit), |&power| {
-            (power != 1).then(|| self.mul(power, unit))
-        })
-        .count()
-    }
-
     fn modulo(size: usize) -> Self {
         Self::from_operations(size, None, |a, b| (a + b) % size, |a, b| a * b % size)
     }
 
     fn extension(prime: usize, size: usize, polynomial: usize) -> Self {
-        // a + factor · b, digit by digit, without the digit of xᵐ.
-        let combine = |a: usize, factor: usize, b: usize| -> usize {
-            std::iter::successors(Some(1), |place| Some(place * prime))
-                .take_while(|&place| place < size)
-                .map(|place| (a / place + factor * (b / place)) % prime * place)
-                .sum()
+        let ring = Polynomials {
+            prime,
+            size,
+            modulus: polynomial,
         };
-        let times_x = |a: usize| combine(a * prime, prime - a * prime / size, polynomial);
-        let multiply = |mut a: usize, mut b: usize| {
-            let mut product = 0;
-            while b > 0 {
-                product = combine(product, b % prime, a);
-                (a, b) = (times_x(a), b / prime);
-            }
-            product
-        };
-        Self::from_operations(size, Some(polynomial), |a, b| combine(a, 1, b), multiply)
+        let (add, multiply) = (|a, b| ring.combine(a, 1, b), |a, b| ring.multiply(a, b));
+        Self::from_operations(size, Some(polynomial), add, multiply)
     }
 
     fn from_operations(
@@ -217,6 +206,47 @@ impl fmt::Display for Alphabet {
             if self.is_field { "GF" } else { "Z" },
             self.size
         )
+    }
+}
+
+/// Polynomials over GF(`prime`), modulo one of degree m, where `size` is `prime`ᵐ.
+struct Polynomials {
+    prime: usize,
+    size: usize,
+    modulus: usize,
+}
+
+impl Polynomials {
+    /// `a + factor · b`, digit by digit, without the digit of xᵐ.
+    fn combine(&self, a: usize, factor: usize, b: usize) -> usize {
+        let prime = self.prime;
+        if prime == 2 {
+            return (a ^ ((factor & 1) * b)) & (self.size - 1);
+        }
+        std::iter::successors(Some(1), |place| Some(place * prime))
+            .take_while(|&place| place < self.size)
+            .map(|place| (a / place + factor * (b / place)) % prime * place)
+            .sum()
+    }
+
+    fn times_x(&self, a: usize) -> usize {
+        let shifted = a * self.prime;
+        self.combine(shifted, self.prime - shifted / self.size, self.modulus)
+    }
+
+    fn multiply(&self, mut a: usize, mut b: usize) -> usize {
+        let mut product = 0;
+        while b > 0 {
+            product = self.combine(product, b % self.prime, a);
+            (a, b) = (self.times_x(a), b / self.prime);
+        }
+        product
+    }
+
+    /// Whether the powers of x are all the nonzero elements.
+    fn is_primitive(&self) -> bool {
+        let powers = std::iter::successors(Some(self.prime), |&power| Some(self.times_x(power)));
+        powers.take(self.size).position(|power| power == 1) == Some(self.size - 2)
     }
 }
 

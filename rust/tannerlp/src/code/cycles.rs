@@ -131,6 +131,12 @@ impl Listing {
 
 impl Code {
     /// The length of the Tanner graph's shortest cycle, or `None` if it has no cycle.
+    ///
+    /// ```
+    /// let code = tannerlp::Code::from_checks(3, [[0, 1], [1, 2], [0, 2]])?;
+    /// assert_eq!(code.girth(&tannerlp::Control::new())?, Some(6));
+    /// # Ok::<(), tannerlp::Error>(())
+    /// ```
     pub fn girth(&self, control: &Control) -> Result<Option<usize>> {
         let mut graph = Graph::new(self);
         let mut half = FAR;
@@ -146,8 +152,14 @@ impl Code {
 
     /// The same code, in which each of these groups of nodes also acts as one node. That tightens
     /// the LP relaxation. The original nodes and earlier groups stay.
+    ///
+    /// ```
+    /// let code = tannerlp::Code::from_checks(3, [[0, 1], [1, 2], [0, 2]])?;
+    /// assert_eq!(code.merge([[2, 0]])?.merged(), [vec![0, 2]]);
+    /// # Ok::<(), tannerlp::Error>(())
+    /// ```
     pub fn merge<G: AsRef<[usize]>>(&self, groups: impl IntoIterator<Item = G>) -> Result<Self> {
-        let mut code = self.clone();
+        let mut code = self.to_change();
         let count = self.node_count();
         for (number, group) in groups.into_iter().enumerate() {
             let mut group = group.as_ref().to_vec();

@@ -15,6 +15,12 @@ pub struct LocalCode {
 
 impl LocalCode {
     /// The words of this length on which every row sums to zero. Rows may be dependent.
+    ///
+    /// ```
+    /// let repetition = tannerlp::code::LocalCode::new(3, vec![vec![1, 1, 0], vec![0, 1, 1]])?;
+    /// assert_eq!((repetition.length(), repetition.rows().len()), (3, 2));
+    /// # Ok::<(), tannerlp::Error>(())
+    /// ```
     pub fn new(length: usize, rows: Vec<Vec<u8>>) -> Result<Self> {
         for (index, row) in rows.iter().enumerate() {
             ensure!(

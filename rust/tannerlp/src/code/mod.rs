@@ -9,6 +9,8 @@ mod matrix;
 #[cfg(test)]
 pub(crate) mod samples;
 pub(crate) mod symmetry;
+#[cfg(test)]
+mod tests;
 
 use std::collections::HashMap;
 use std::sync::{Arc, OnceLock};
@@ -49,6 +51,8 @@ pub struct Code {
     symmetries: Vec<Vec<usize>>,
     /// Made on first use, and shared with the codes that differ only in groups or symmetries.
     elimination: Arc<OnceLock<linear::Elimination>>,
+    /// Made on first use.
+    symmetry: OnceLock<symmetry::Symmetry>,
 }
 
 impl Code {
@@ -73,6 +77,14 @@ impl Code {
 
     /// A generalized or nonbinary code. Each node is an index into `local_codes` and the symbols
     /// that the local code's positions stand for.
+    ///
+    /// ```
+    /// use tannerlp::code::{Alphabet, Code, LocalCode};
+    /// let check = LocalCode::new(2, vec![vec![1, 2]])?;
+    /// let code = Code::new(3, Alphabet::ring(4)?, vec![check], [(0, [0, 1]), (0, [2, 1])])?;
+    /// assert!(code.contains(&[2, 1, 2]));
+    /// # Ok::<(), tannerlp::Error>(())
+    /// ```
     pub fn new<S: AsRef<[usize]>>(
         length: usize,
         alphabet: Alphabet,
@@ -128,6 +140,7 @@ impl Code {
             merged: Vec::new(),
             symmetries: Vec::new(),
             elimination: Arc::default(),
+            symmetry: OnceLock::new(),
         })
     }
 
@@ -165,6 +178,14 @@ impl Code {
                 .iter()
                 .all(|&symbol| usize::from(symbol) < field.size())
             && self.row_sums(word).all(|sum| sum == 0)
+    }
+
+    /// A copy whose groups or symmetries may be changed.
+    fn to_change(&self) -> Self {
+        Self {
+            symmetry: OnceLock::new(),
+            ..self.clone()
+        }
     }
 
     /// The syndrome of a word that has this code's length and alphabet.

@@ -25,6 +25,12 @@ const MAX_RANDOM_SYMBOLS: usize = 1 << 30;
 
 impl Code {
     /// The number of symbols in a message, or `None` over a ring that is not a field.
+    ///
+    /// ```
+    /// let code = tannerlp::Code::from_checks(3, [[0, 1], [1, 2], [0, 2]])?;
+    /// assert_eq!(code.dimension(&tannerlp::Control::new())?, Some(1));
+    /// # Ok::<(), tannerlp::Error>(())
+    /// ```
     pub fn dimension(&self, control: &Control) -> Result<Option<usize>> {
         if !self.alphabet.is_field() {
             return Ok(None);
@@ -57,6 +63,13 @@ impl Code {
     }
 
     /// Codewords drawn uniformly and independently. The same seed gives the same sequence.
+    ///
+    /// ```
+    /// let code = tannerlp::Code::from_checks(3, [[0, 1], [1, 2], [0, 2]])?;
+    /// let words = code.random_codewords(5, 0, &tannerlp::Control::new())?;
+    /// assert!(words.iter().all(|word| code.contains(word)));
+    /// # Ok::<(), tannerlp::Error>(())
+    /// ```
     pub fn random_codewords(
         &self,
         count: usize,
@@ -84,6 +97,13 @@ impl Code {
     }
 
     /// A word with each of these syndromes, or an error if one of them has none.
+    ///
+    /// ```
+    /// let code = tannerlp::Code::from_checks(3, [[0, 1], [1, 2], [0, 2]])?;
+    /// let words = code.solve_syndromes(&[[1, 1, 0]], &tannerlp::Control::new())?;
+    /// assert_eq!(code.syndromes(&words)?, [[1, 1, 0]]);
+    /// # Ok::<(), tannerlp::Error>(())
+    /// ```
     pub fn solve_syndromes<S: AsRef<[u8]>>(
         &self,
         syndromes: &[S],

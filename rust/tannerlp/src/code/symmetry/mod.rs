@@ -1,8 +1,13 @@
 //! Permutations of the symbols that map a Tanner graph onto itself, and their orbits.
 
+mod automorphisms;
+mod partition;
+#[cfg(test)]
+mod tests;
+
 use std::collections::{HashMap, HashSet};
 
-use super::Code;
+use super::{Code, Matrix};
 use crate::Result;
 use crate::error::ensure;
 
@@ -13,39 +18,46 @@ pub(crate) struct Symmetry {
     pub generators: Vec<Vec<u32>>,
     /// The least member of each symbol's orbit.
     pub symbol_orbits: Vec<u32>,
-    /// The least member of each original node's orbit. Equal nodes share an orbit.
-    pub node_orbits: Vec<u32>,
 }
 
 impl Symmetry {
-    /// The longest circulant shift of each layout, and the user's permutations that still hold.
+    /// The longest circulant shift of each layout, the user's permutations that still hold, and
+    /// what a bounded search adds. The result is the same on every run and machine.
     pub fn of(code: &Code) -> Self {
+        code.symmetry.get_or_init(|| Self::find(code)).clone()
+    }
+
+    fn find(code: &Code) -> Self {
         let index = NodeIndex::new(code, &code.merged);
+        let holds = |map: &[u32]| index.check(|symbol| map[symbol] as usize).is_ok();
         let shifts = LAYOUTS.iter().filter_map(|&layout| {
-            let (size, nodes) = index.longest_shift(layout)?;
-            let shift = |symbol| layout.shift(code.length, size, symbol);
-            Some(((0..code.length).map(shift).collect(), nodes))
+            let size = index.longest_shift(layout)?;
+            let shift = |symbol| layout.shift(code.length, size, symbol) as u32;
+            Some((0..code.length).map(shift).collect())
         });
-        let given = code.symmetries.iter().filter_map(|permutation| {
-            let nodes = index.images(|symbol| permutation[symbol]).ok()?;
-            Some((permutation.clone(), nodes))
-        });
-        let mut symmetry = Self {
-            generators: Vec::new(),
-            symbol_orbits: (0..code.length as u32).collect(),
-            node_orbits: index.classes.clone(),
-        };
-        for (symbols, nodes) in shifts.chain(given) {
-            let symbols: Vec<u32> = symbols.into_iter().map(|symbol| symbol as u32).collect();
-            let moves = symbols.iter().zip(0..).any(|(&image, at)| image != at);
-            if moves && !symmetry.generators.contains(&symbols) {
-                join(&mut symmetry.symbol_orbits, &symbols);
-                join(&mut symmetry.node_orbits, &nodes);
-                symmetry.generators.push(symbols);
+        let narrow = |map: &Vec<usize>| Vec::from_iter(map.iter().map(|&image| image as u32));
+        let given = code.symmetries.iter().map(narrow).filter(|map| holds(map));
+        let mut generators = Vec::new();
+        for map in shifts.chain(given) {
+            if !map.is_sorted() && !generators.contains(&map) {
+                generators.push(map);
             }
         }
-        symmetry
+        if let Ok(matrix) = Matrix::of(code) {
+            automorphisms::extend(&mut generators, &matrix, &holds);
+        }
+        Self {
+            symbol_orbits: orbits_of(generators.iter(), code.length),
+            generators,
+        }
     }
+}
+
+/// The least member of each symbol's orbit.
+fn orbits_of<'a>(generators: impl Iterator<Item = &'a Vec<u32>>, length: usize) -> Vec<u32> {
+    let mut orbits = Vec::from_iter(0..length as u32);
+    generators.for_each(|generator| join(&mut orbits, generator));
+    orbits
 }
 
 /// Puts each `i` in one orbit with `images[i]`. Before and after, `orbits` holds least members.
@@ -97,8 +109,7 @@ struct NodeIndex<'a> {
     code: &'a Code,
     merged: &'a [Vec<usize>],
     nodes: HashMap<Vec<u32>, u32>,
-    /// The first node equal to each node.
-    classes: Vec<u32>,
+    /// The merged groups, with each node named by the first that equals it.
     groups: HashSet<Vec<u32>>,
 }
 
@@ -117,16 +128,12 @@ impl<'a> NodeIndex<'a> {
             code,
             merged,
             nodes,
-            classes,
             groups,
         }
     }
 
-    /// The image of each node. A permutation that maps a finite set into itself maps it onto itself.
-    fn images(
-        &self,
-        permutation: impl Fn(usize) -> usize,
-    ) -> std::result::Result<Vec<u32>, Missing> {
+    /// A permutation that maps a finite set into itself maps it onto itself.
+    fn check(&self, permutation: impl Fn(usize) -> usize) -> std::result::Result<(), Missing> {
         let mut key = Key::default();
         let mut images = Vec::new();
         for node in 0..self.code.node_count() {
@@ -136,18 +143,18 @@ impl<'a> NodeIndex<'a> {
         let lost = |group: &Vec<usize>| !self.groups.contains(&as_set(group, &images));
         match self.merged.iter().position(lost) {
             Some(group) => Err(Missing::Group(group)),
-            None => Ok(images),
+            None => Ok(()),
         }
     }
 
-    /// The largest circulant size above 1, with the image of each node under its shift.
-    fn longest_shift(&self, layout: Layout) -> Option<(usize, Vec<u32>)> {
+    /// The largest circulant size above 1.
+    fn longest_shift(&self, layout: Layout) -> Option<usize> {
         let length = self.code.length;
         let small = (1..=length.isqrt()).filter(|&size| length.is_multiple_of(size));
         let sizes = small.clone().map(|size| length / size).chain(small.rev());
-        sizes.filter(|&size| size > 1).find_map(|size| {
-            let images = self.images(|symbol| layout.shift(length, size, symbol));
-            Some((size, images.ok()?))
+        sizes.filter(|&size| size > 1).find(|&size| {
+            self.check(|symbol| layout.shift(length, size, symbol))
+                .is_ok()
         })
     }
 }
@@ -204,23 +211,30 @@ impl Code {
     pub fn circulant_size(&self) -> usize {
         let index = NodeIndex::new(self, &[]);
         let shifts = LAYOUTS.iter().filter_map(|&at| index.longest_shift(at));
-        shifts.map(|(size, _)| size).max().unwrap_or(1)
+        shifts.max().unwrap_or(1)
     }
 
     /// The same code with further symmetries, which let a search solve one subproblem an orbit.
     ///
     /// A permutation sends symbol `i` to `permutation[i]`. It must map the set of nodes onto
-    /// itself, and the set of merged groups too.
+    /// itself, and the set of merged groups too. Most symmetries are found without this.
+    ///
+    /// ```
+    /// let path = tannerlp::Code::from_checks(3, [[0, 1], [1, 2]])?;
+    /// assert!(path.with_symmetries([[2, 1, 0]]).is_ok());
+    /// assert!(path.with_symmetries([[1, 0, 2]]).is_err());
+    /// # Ok::<(), tannerlp::Error>(())
+    /// ```
     pub fn with_symmetries<P: AsRef<[usize]>>(
         &self,
         permutations: impl IntoIterator<Item = P>,
     ) -> Result<Self> {
         let index = NodeIndex::new(self, &self.merged);
-        let mut code = self.clone();
+        let mut code = self.to_change();
         for (number, permutation) in permutations.into_iter().enumerate() {
             let permutation = permutation.as_ref();
             check_permutation(number, permutation, self.length)?;
-            if let Err(missing) = index.images(|symbol| permutation[symbol]) {
+            if let Err(missing) = index.check(|symbol| permutation[symbol]) {
                 let (kind, at) = match missing {
                     Missing::Node(node) => ("node", node),
                     Missing::Group(group) => ("merged group", group),

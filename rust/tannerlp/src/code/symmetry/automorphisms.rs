@@ -1,0 +1,163 @@
+//! Symmetries in any layout, by individualisation and refinement, within a budget of work.
+//!
+//! Singling out symbols one by one and refining ends with every symbol alone in its cell. Another
+//! choice of symbols with the same trace ends in another order, and the two orders give a candidate.
+
+use super::partition::Partition;
+use super::{join, orbits_of};
+use crate::code::Matrix;
+
+/// The search adds no generator beyond this many.
+const MAX_GENERATORS: usize = 12;
+/// The most symbols singled out on one path.
+const MAX_DEPTH: usize = 64;
+/// The most work in all, which takes about a tenth of a second.
+const MAX_WORK: usize = 1 << 22;
+/// The work allowed since the last success, in passes over the matrix.
+const PATIENCE: usize = 64;
+
+/// One step of the first path, which all others are compared with.
+struct Level {
+    mark: usize,
+    cell: u32,
+    symbol: u32,
+    trace: Vec<u64>,
+}
+
+struct Search<'a> {
+    partition: Partition,
+    /// The symbols' order at the end of the first path.
+    leaf: Vec<u32>,
+    holds: &'a dyn Fn(&[u32]) -> bool,
+    pass: usize,
+    budget: usize,
+}
+
+/// Adds permutations that the test `holds` accepts, and that join orbits of `generators` or of
+/// their stabilisers. Unless a limit is met, they generate the matrix's whole group.
+pub(super) fn extend(
+    generators: &mut Vec<Vec<u32>>,
+    matrix: &Matrix,
+    holds: &dyn Fn(&[u32]) -> bool,
+) {
+    let pass = matrix.coefficients.len() + matrix.length + matrix.rows.len();
+    if pass > MAX_WORK / 32 {
+        return;
+    }
+    let mut partition = Partition::new(matrix);
+    let Some(levels) = first_path(&mut partition, matrix.length) else {
+        return;
+    };
+    let leaf = partition.order()[..matrix.length].to_vec();
+    let mut search = Search {
+        partition,
+        leaf,
+        holds,
+        pass,
+        budget: 0,
+    };
+    for (depth, level) in levels.iter().enumerate() {
+        search.renew();
+        if search.is_spent() || !search.descend_to(&levels, depth) {
+            return;
+        }
+        let above = &levels[..depth];
+        let fixes = |map: &&Vec<u32>| above.iter().all(|at| map[at.symbol as usize] == at.symbol);
+        let mut orbits = orbits_of(generators.iter().filter(fixes), matrix.length);
+        for symbol in search.partition.members(level.cell).to_vec() {
+            if orbits[symbol as usize] != symbol || orbits[level.symbol as usize] == symbol {
+                continue;
+            }
+            if generators.len() >= MAX_GENERATORS || search.is_spent() {
+                break;
+            }
+            if let Some(found) = search.follow(&levels[depth..], symbol) {
+                join(&mut orbits, &found);
+                generators.push(found);
+                search.renew();
+            }
+        }
+    }
+}
+
+fn first_path(partition: &mut Partition, length: usize) -> Option<Vec<Level>> {
+    let refine = |partition: &mut Partition| {
+        let mut trace = Vec::new();
+        while let Some(hash) = partition.refine_once() {
+            trace.push(hash);
+            if partition.work > MAX_WORK {
+                return None;
+            }
+        }
+        Some(trace)
+    };
+    refine(partition)?;
+    let mut levels = Vec::new();
+    while let Some(cell) = partition.largest_cell(length) {
+        if levels.len() == MAX_DEPTH {
+            return None;
+        }
+        let (mark, symbol) = (partition.mark(), partition.members(cell)[0]);
+        partition.single_out(symbol);
+        let trace = refine(partition)?;
+        levels.push(Level {
+            mark,
+            cell,
+            symbol,
+            trace,
+        });
+    }
+    Some(levels)
+}
+
+impl Search<'_> {
+    fn renew(&mut self) {
+        self.budget = MAX_WORK.min(self.partition.work + PATIENCE * self.pass);
+    }
+
+    fn is_spent(&self) -> bool {
+        self.partition.work >= self.budget
+    }
+
+    /// Goes to the first path's partition at `depth`, from its leaf or from the level above.
+    fn descend_to(&mut self, levels: &[Level], depth: usize) -> bool {
+        let Some(above) = levels[..depth].last() else {
+            self.partition.undo(levels[0].mark);
+            return true;
+        };
+        self.matches(above, above.symbol)
+    }
+
+    /// Singles out a symbol, and refines for as long as the trace is that of the first path.
+    fn matches(&mut self, level: &Level, symbol: u32) -> bool {
+        self.partition.single_out(symbol);
+        let mut expected = level.trace.iter().copied().map(Some).chain([None]);
+        expected.all(|hash| self.partition.refine_once() == hash)
+    }
+
+    /// A symmetry that maps the first of these levels' symbols to `symbol`.
+    fn follow(&mut self, levels: &[Level], symbol: u32) -> Option<Vec<u32>> {
+        let found = match (self.matches(&levels[0], symbol), levels.get(1)) {
+            (false, _) => None,
+            (true, None) => self.candidate(),
+            (true, Some(next)) => {
+                let members = self.partition.members(next.cell).to_vec();
+                self.partition.work += members.len() / 8;
+                members.into_iter().find_map(|symbol| {
+                    (!self.is_spent()).then(|| self.follow(&levels[1..], symbol))?
+                })
+            }
+        };
+        self.partition.undo(levels[0].mark);
+        found
+    }
+
+    fn candidate(&mut self) -> Option<Vec<u32>> {
+        self.partition.work += self.pass;
+        let mut permutation = vec![0; self.leaf.len()];
+        for (&symbol, &image) in self.leaf.iter().zip(self.partition.order()) {
+            permutation[symbol as usize] = image;
+        }
+        (self.holds)(&permutation).then_some(permutation)
+    }
+}
