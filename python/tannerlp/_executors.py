@@ -4,7 +4,7 @@ import contextlib
 import logging
 import warnings
 from collections.abc import Iterator
-from concurrent.futures import Executor
+from concurrent.futures import Executor, InvalidStateError
 
 from .errors import InputError, InputWarning
 
@@ -29,14 +29,24 @@ def connect(address: str | None) -> Iterator[Executor | None]:
         raise InputError(f"no Dask scheduler answers at {address}") from None
     except (ValueError, TypeError, RuntimeError, OverflowError) as cause:
         raise InputError(f"cannot use {address} as a scheduler's address: {cause}") from None
-    # Dask logs a traceback for each task that is still running when a client leaves.
-    log = logging.getLogger("distributed")
-    level = log.level
-    log.setLevel(logging.CRITICAL)
+    # Dask logs tracebacks when a client leaves tasks behind or loses its scheduler.
+    level = logging.root.manager.disable
+    logging.disable(logging.ERROR)
     try:
         with contextlib.closing(client):
             if not client.nthreads():
                 warnings.warn(f"waiting for a worker to join {address}", InputWarning, stacklevel=1)
             yield client.get_executor(pure=False)
     finally:
-        log.setLevel(level)
+        logging.disable(level)
+
+
+def hush_cancellations(executor: Executor | None) -> None:
+    """Dask logs a harmless traceback if a result arrives just as its future is cancelled."""
+    if type(executor).__module__.startswith("distributed."):
+        logging.getLogger("tornado.application").addFilter(_is_news)
+
+
+def _is_news(record: logging.LogRecord) -> bool:
+    error = record.exc_info[1] if record.exc_info else None
+    return not (isinstance(error, InvalidStateError) and str(error).startswith("CANCELLED"))

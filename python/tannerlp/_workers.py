@@ -10,6 +10,7 @@ from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from typing import Any, Generic, TypeVar
 
 from . import _run
+from ._executors import hush_cancellations
 from .errors import InputError
 
 Key = TypeVar("Key")
@@ -34,6 +35,7 @@ class Workers(Generic[Key]):
                 "executor must be a concurrent.futures.Executor, such as a Dask client's "
                 f"get_executor(), not {type(executor).__name__}"
             )
+        hush_cancellations(executor)
         self.threads = (
             _cores() if threads is None else _run.integer("threads", threads, 1, MAX_THREADS)
         )
@@ -93,7 +95,8 @@ class Workers(Generic[Key]):
             if future not in self._tasks:
                 continue
             if _is_lost(future):
-                raise _lost("a task was cancelled" if future.cancelled() else future.exception())
+                cause = "it cancelled a task, as when its scheduler is lost"
+                raise _lost(cause if future.cancelled() else future.exception())
             self._finished += 1
             yield self._tasks.pop(future)[0], future
 

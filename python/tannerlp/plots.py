@@ -163,7 +163,7 @@ def matrix(
     entries = code.matrix.tocoo()
     height, length = max(entries.shape[0], 1), code.length
     axes = _axes(ax, path, (7.0, min(max(1.6 + 5.5 * height / length, 3.0), 7.0)))
-    side = float(np.clip(330 / max(length, height), 0.5, 12))
+    side = float(np.clip(330 / max(length, height), 0.9, 12))
     axes.plot(entries.col, entries.row, "s", color="0.15", ms=side, mew=0, rasterized=True)
     axes.set(xlim=(-0.5, length - 0.5), ylim=(height - 0.5, -0.5), xlabel="bit", ylabel="check")
     axes.locator_params(integer=True)
@@ -178,10 +178,10 @@ def matrix(
         least = _by_symbol(code, result.bit_bounds).min(axis=1)
         bits = [bit for bit in np.argsort(least, kind="stable")[:weakest] if least[bit] < math.inf]
         if bits:
-            label = f"the {len(bits)} weakest bits, with bounds from {_floor(least[bits[0]])}"
+            label = f"marked: the {len(bits)} weakest bits, with bounds from {_floor(least[bits[0]])}"
             where: dict[str, Any] = {"transform": axes.get_xaxis_transform(), "clip_on": False}
-            axes.plot(bits, [1.02] * len(bits), "v", color="C0", label=label, **where)
-            axes.legend(loc="lower left", bbox_to_anchor=(0, 1.03), frameon=False)
+            axes.plot(bits, [1.02] * len(bits), "v", color="C0", **where)
+            axes.set_title(label, color="C0", fontsize="medium", pad=14)
     return _finish(axes, path)
 
 
