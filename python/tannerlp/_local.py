@@ -54,7 +54,7 @@ class LocalCode:
             raise InputError(f"{what} must be a list of one or more rows")
         if codewords is not None:
             check_size(1, degree=rows.shape[1])
-            check_local_size(rows.shape[1] - len(rows).bit_length(), rows.shape[1])
+            check_local_size(max(rows.shape[1] - len(rows).bit_length(), 0), rows.shape[1])
             checks = [list(row) for row in _core.parity_check_of(field, rows.tolist())]
             rows = np.array(checks, np.uint8).reshape(len(checks), rows.shape[1])
         check_local_size(*rows.shape)

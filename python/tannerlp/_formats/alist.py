@@ -62,10 +62,11 @@ def read(tokens: Tokens, is_nonbinary: bool, reading: Reading) -> tuple[Matrix, 
     body = tokens[size:]
     try:
         matrix = _read_full(header, body)
-    except InputError:
-        if not _looks_short(header, body):
-            raise
-        matrix = _read_short(header, body, int(tokens.lines[size - 1]), reading)
+    except InputError as as_full:
+        try:
+            matrix = _read_short(header, body, int(tokens.lines[size - 1]), reading)
+        except InputError as as_short:
+            raise (as_short if _looks_short(header, body) else as_full) from None
     meaning = f"coefficients read as {_MEANINGS[reading.coefficients]}, over {describe(alphabet)}"
     return matrix, meaning if is_nonbinary else None
 
@@ -152,7 +153,7 @@ def _read_full(header: _Header, body: Tokens) -> Matrix:
     by_row = _part(header, header.rows, rows, indices[edges:], values[edges:])
 
     def keys(rows: Indices, columns: Indices, values: Symbols) -> Indices:
-        return (rows * n + columns) * 256 + values
+        return np.asarray((rows * n + columns) * 256 + values, np.int64)
 
     expected = keys(by_column.rows, by_column.columns, by_column.values)
     if not np.array_equal(expected, keys(by_row.rows, by_row.columns, by_row.values)):
@@ -192,9 +193,8 @@ def _read_short(header: _Header, body: Tokens, degree_line: int, reading: Readin
     """One line a column, or padded lists that are wrapped."""
     n, width = header.columns.count, header.columns.largest * header.stride
     starts = body.line_starts()
-    if len(starts) - 1 > n and len(body) == n * width:
-        padded = np.arange(n + 1) * width
-        starts = padded if np.isin(padded, starts).all() else starts
+    if len(starts) - 1 != n and len(body) == n * width:
+        starts = np.arange(n + 1) * width
     if len(starts) - 1 < n:
         raise body.error(len(body), f"the file ends after {len(starts) - 1} of {n} columns")
     if len(starts) - 1 > n:

@@ -127,7 +127,8 @@ def _mat(data: bytes, name: str) -> Any:
             kind, content = next(_elements(memoryview(unpacked), order))
         if kind == _MAT_MATRIX and _holds_numbers(content, order):
             kept += [struct.pack(f"{order}II", kind, len(content)), bytes(content)]
-    loaded = loadmat(io.BytesIO(b"".join(kept)))
+    stream: Any = io.BytesIO(b"".join(kept))
+    loaded = loadmat(stream)
     found = {key: array for key, array in loaded.items() if not key.startswith("__")}
     return _checked(_choose(found, name))
 
@@ -180,5 +181,6 @@ def write_mat(matrix: Matrix) -> bytes:
     """The variable H, sparse and double as MATLAB's decoders take it."""
     from scipy.io import savemat
 
-    savemat(stream := io.BytesIO(), {"H": matrix.to_scipy().astype(float)}, do_compression=True)
-    return stream.getvalue()
+    stream: Any = io.BytesIO()
+    savemat(stream, {"H": matrix.to_scipy().astype(float)}, do_compression=True)
+    return bytes(stream.getvalue())

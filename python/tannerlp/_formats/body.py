@@ -1,5 +1,6 @@
 """Where the numbers of a text begin: after comments, titles and column headings."""
 
+import itertools
 import re
 from dataclasses import dataclass
 
@@ -16,7 +17,9 @@ WORD = re.compile(r'[^\s,;"\[\]{}]+')
 OPENING = re.compile(r"\s*(?:[\w.]+\s*(?::?=|<-)\s*)?(?:[\w.]+\(\s*){0,3}(?=[\[{])")
 CLOSING = re.compile(r"(?<=[\]}])(?:,\s*(?:dtype|order)\s*=\s*[\w.^'\"]+)?[\s;,)]*\Z")
 
+HEAD_WORDS = 256
 _MAX_TITLES = 100
+_CONTENT = re.compile(r'[^\s,;"]')
 _FENCE = re.compile(r"^```.*", re.M)
 _DATE = re.compile(r"[0-9]{1,4}([-/.])[0-9]{1,2}\1[0-9]{1,4}")
 # A spreadsheet's error value would pass for a comment, and take its row with it.
@@ -42,7 +45,7 @@ class Body:
         text = strip_comments(_FENCE.sub("", text) if "```" in text else text)
         titles: list[tuple[int, str]] = []
         line, position = 1, 0
-        while (match := re.compile(r'[^\s,;"]').search(text, position)) is not None:
+        while (match := _CONTENT.search(text, position)) is not None:
             start = text.rfind("\n", 0, match.start()) + 1
             line += text.count("\n", position, start)
             position = end if (end := text.find("\n", start)) >= 0 else len(text)
@@ -57,16 +60,23 @@ class Body:
             raise LineError(first, f"expected lines of numbers, not {quote(content.strip())}")
         raise InputError("the file is empty, or holds only comments")
 
-    def first_words(self) -> list[str]:
-        """The first line's words. A very long line is cut short."""
-        return WORD.findall(self.text[:4096].partition("\n")[0])
+    def head(self) -> tuple[list[str], list[str]]:
+        """The words of the first two lines. A very long line is cut short."""
+        first, _, rest = self.text.partition("\n")
+        return _first_words(first), _first_words(rest.lstrip().partition("\n")[0])
 
-    def check_titles(self, width: int, is_packed: bool = False) -> None:
-        """Refuse a title that may be a damaged row of `width` numbers, lest the row be lost."""
+    def check_titles(self, width: int, digits: str | None = None) -> None:
+        """Refuse a title that may be a damaged row of `width` numbers, lest the row be lost.
+
+        Rows without separators consist of `digits`.
+        """
         for line, title in self.titles:
             words = WORD.findall(title)
-            words = list("".join(words)) if is_packed else words
-            others = [word for word in words if not NUMBER.fullmatch(word)]
+            if digits:
+                words = list("".join(words))
+                others = [word for word in words if word not in digits]
+            else:
+                others = [word for word in words if not NUMBER.fullmatch(word)]
             numbers = len(words) - len(others)
             if others and 2 * numbers >= width and (numbers >= len(others) or numbers == width - 1):
                 advice = "if this line is a title, start it with #"
@@ -83,14 +93,15 @@ def labels_rows(heading: str, row: str) -> bool:
     return is_aligned and all(name.strip() for name in names)
 
 
+def _first_words(line: str) -> list[str]:
+    return [match[0] for match in itertools.islice(WORD.finditer(line), HEAD_WORDS)]
+
+
 def _is_title(line: str) -> bool:
     """Whether a line has words or a date, or is a rule. A list's opening is no title."""
     if opening := OPENING.match(line):
         line = CLOSING.sub("", line[opening.end() :]).replace("...", " ")
-    words = WORD.findall(
-        line[:4096] if len(line) <= 4096 else line[:4096].rstrip("-+.0123456789eE")
-    )
-    others = [word for word in words if not NUMBER.fullmatch(word)]
+    others = [word for word in _first_words(line) if not NUMBER.fullmatch(word)]
     if any(_DATE.match(word) or any(map(str.isalpha, word)) for word in others):
         return True
-    return bool(others) and not any(map(str.isdigit, line[:4096]))
+    return bool(others) and not re.search(r"\d", line)

@@ -1,6 +1,7 @@
 """A matrix written out in full, as text or CSV."""
 
 import itertools
+import string
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -43,7 +44,7 @@ def read(body: Body, reading: Reading) -> Matrix:
         lines.append(row.line)
         parts.append(values.astype(np.uint8))
     width = _width([len(part) for part in parts], lines, reading)
-    body.check_titles(width, is_packed)
+    body.check_titles(width, string.digits[: alphabet.size] if is_packed else None)
     return Matrix.from_array(np.concatenate(parts).reshape(-1, width), alphabet)
 
 
@@ -83,4 +84,8 @@ def _width(sizes: list[int], lines: list[int], reading: Reading) -> int:
 
 def write(matrix: Matrix, separator: str) -> bytes:
     check_bytes(2 * matrix.height * matrix.width)
+    if matrix.alphabet.size <= 10:
+        characters = np.full((matrix.height, 2 * matrix.width), ord(separator), np.uint8)
+        characters[:, ::2], characters[:, -1] = matrix.to_dense() + ord("0"), ord("\n")
+        return characters.tobytes()
     return "".join(lines_of(row[np.newaxis], separator) for row in matrix.to_dense()).encode()

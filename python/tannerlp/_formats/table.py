@@ -15,7 +15,11 @@ from .text import LineError, quote
 _MAX_CELLS = 1 << 24
 _SPELLINGS = {"true": "1", "false": "0"}
 _QUOTED_OR_PLAIN = re.compile(r'(?:^|,) *(?:"([^"]*)" *(?=,|$)|([^,]*))')
-_NOT_A_DECIMAL_COMMA = re.compile(r"\.|[0-9],[-+]|,[0-9]+(?:[eE][-+]?[0-9]+)?,[0-9]|(?:^|,),", re.M)
+# These patterns begin with a literal and look behind, which makes a search many times faster.
+_DECIMAL_COMMA = re.compile(r",(?<=[0-9],)(?=[0-9])")
+_NOT_A_DECIMAL_COMMA = re.compile(
+    r",(?:(?<=[0-9],)[-+]|[0-9]+(?:[eE][-+]?[0-9]+)?,[0-9]|,|(?<![^\n],))"
+)
 _BRACKET = re.compile(r"[\[\]{}]")
 
 
@@ -39,6 +43,8 @@ class Row:
         for cell in self.cells:
             if not NUMBER.fullmatch(cell):
                 hint = "; print the array in full" if cell == "..." else ""
+                if "," in cell:
+                    hint = "; use one decimal mark throughout, and no thousands separators"
                 raise LineError(self.line, f"{quote(cell)} is not a number{hint}")
         words = (cell.lower() for cell in self.cells)
         return np.array([_SPELLINGS.get(w, w.replace("d", "e")) for w in words], np.float64)
@@ -56,8 +62,9 @@ def is_bracketed(body: Body) -> bool:
 
 def may_have_decimal_commas(body: Body) -> bool:
     """Whether every comma between two digits could be a decimal mark."""
-    has_comma = re.search(r"[0-9],[0-9]", body.text) is not None
-    return has_comma and not is_bracketed(body) and not _NOT_A_DECIMAL_COMMA.search(body.text)
+    if "," not in body.text or "." in body.text or is_bracketed(body):
+        return False
+    return not _NOT_A_DECIMAL_COMMA.search(body.text) and bool(_DECIMAL_COMMA.search(body.text))
 
 
 def has_other_separator(body: Body) -> bool:
@@ -69,10 +76,15 @@ def rows(body: Body, has_decimal_commas: bool) -> Iterator[Row]:
     """The rows that have cells. An empty cell between two others is an error."""
     if opening := OPENING.match(body.text):
         return _bracketed(body.text[opening.end() :], body.first_line)
-    text = re.sub(r"(?<=[0-9]),(?=[0-9])", ".", body.text) if has_decimal_commas else body.text
-    if "\n" not in text.strip() and re.search(r"[0-9][ ,]+[0-9][0-9.]* *; *[0-9]", text):
-        return _statement(text, body.first_line)
-    return _delimited(text, body)
+    text = _DECIMAL_COMMA.sub(".", body.text) if has_decimal_commas else body.text
+    return _statement(text, body.first_line) if _is_statement(text) else _delimited(text, body)
+
+
+def _is_statement(text: str) -> bool:
+    """Whether the text is one line whose semicolons end rows, as in "1 0 1; 0 1 1"."""
+    first, _, rest = text.strip().partition(";")
+    is_one_line = bool(rest.strip(" ;")) and "\n" not in first and "\n" not in rest
+    return is_one_line and len(WORD.findall(first[:4096])) > 1 + ("," in first)
 
 
 def _lines(text: str, line: int) -> Iterator[tuple[int, str]]:
@@ -89,7 +101,7 @@ def _split(line: int, text: str, separator: str | None) -> list[str]:
         cells = [(match[1] or match[2] or "").strip() for match in matches]
     else:
         cells = text.replace('"', " ").split(separator, _MAX_CELLS)
-        if separator and re.search(r'[ \t"]', text):
+        if separator and any(blank in text for blank in ' \t"' if blank != separator):
             cells = [cell.strip() for cell in cells]
     if len(cells) > _MAX_CELLS:
         raise LimitError(f"line {line}: a row is past the limit of {_MAX_CELLS} numbers")
@@ -98,15 +110,18 @@ def _split(line: int, text: str, separator: str | None) -> list[str]:
 
 def _separator(text: str) -> str | None:
     """What parts the cells. None is any run of blanks."""
-    if re.search(r';[ "]*[^\s;"]', text):
+    if ";" in text and re.search(r';[ "]*[^\s;"]', text):
         return ";"
-    if "," in text and not re.search(r"[0-9],[0-9][0-9.]*\t[-+0-9]", text):
+    if "," in text and not ("\t" in text and re.search(r",[0-9][0-9.]*\t[-+0-9]", text)):
         return ","
+    if "\t" not in text:
+        return None
     # One tab a cell can leave a cell empty. Tabs that only align numbers are blanks.
-    runs = {match[0] for match in re.finditer(r"(?<=\S)\t+(?=\S)", text)}
-    return (
-        "\t" if runs and len(runs) + ("\t" in runs) > 1 and not re.search(r"\S +\S", text) else None
-    )
+    gaps = {match[0] for match in re.finditer(r"(?<=\S)\t+(?=\S)", text)}
+    if not gaps or re.search(r"\S +\S", text):
+        return None
+    margins = {match[0] for match in re.finditer(r"^\t*(?=\S)", text, re.M)}
+    return None if len(gaps) == len(margins) == 1 and "\t" not in gaps else "\t"
 
 
 def _delimited(text: str, body: Body) -> Iterator[Row]:

@@ -74,7 +74,9 @@ def _is_file(source: str | os.PathLike[str], known: Mapping[str, object]) -> boo
     if match and _name(match) in known:
         return os.path.isfile(path)
     if match and not os.path.exists(path):
-        raise InputError(f"{path}: no such file, and not one of {', '.join(known)}")
+        raise InputError(
+            f"{' '.join(path.split())}: no such file, and not one of {', '.join(known)}"
+        )
     return True
 
 
@@ -89,7 +91,7 @@ def _build(spec: str, known: Mapping[str, Callable[..., T]]) -> T:
     parameters = inspect.signature(known[name]).parameters
     takes = f"{name} takes {', '.join(parameters) or 'no arguments'}"
     arguments: dict[str, Any] = {}
-    with naming(spec):
+    with naming(" ".join(spec.split())):
         for item in _split(match[2] or match[3] or ""):
             key, equals, value = (part.strip() for part in item.partition("="))
             if not equals:
