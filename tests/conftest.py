@@ -51,3 +51,15 @@ def scheduler(tmp_path_factory):
         silence_logs=logging.CRITICAL,
     ) as cluster:
         yield cluster.scheduler_address
+
+
+@pytest.fixture
+def saved(tmp_path):
+    """Writes text or bytes to a file whose name tells nothing, and gives its path."""
+
+    def save(content, name="input.dat"):
+        path = tmp_path / name
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return path
+
+    return save
