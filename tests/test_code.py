@@ -1,4 +1,5 @@
 import copy
+import hashlib
 import itertools
 import pickle
 
@@ -124,6 +125,16 @@ def test_the_digest_depends_on_the_nodes_alone():
     assert code.digest == Code.generalized(7, [(c, at[::-1]) for c, at in code.nodes]).digest
     others = [Code(H[::-1]), Code(H[:, ::-1]), Code(H, "GF(4)"), Code(H, "Z(4)"), Code(H[:2])]
     assert len({code.digest, *(other.digest for other in others)}) == 6
+
+
+def test_the_digest_has_its_documented_layout():
+    def words(*numbers):
+        return np.array(numbers, "<u4").tobytes()
+
+    head = b"tannerlp-code 1 GF(4)\n" + words(3, 7, 2, 2)
+    local_codes = words(1, 2) + bytes([1, 2]) + words(1, 2) + bytes([3, 3])
+    expected = hashlib.sha256(head + local_codes + words(0, 1) + words(0, 2, 1, 2)).hexdigest()
+    assert Code([[1, 0, 2], [0, 3, 3]], "GF(4)").digest == expected
 
 
 @pytest.mark.parametrize("q", [2, 3, 5])

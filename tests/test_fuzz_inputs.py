@@ -27,7 +27,7 @@ PIECES = [
 
 def mat_file(matrix):
     scipy.io.savemat(file := io.BytesIO(), {"H": matrix, "name": "text"})
-    return file.getvalue()
+    return b"MATLAB 5.0 MAT-file".ljust(116) + file.getvalue()[116:]  # without the date
 
 
 CODES = {path.name: path.read_bytes() for path in sorted(FIXTURES.iterdir())} | {

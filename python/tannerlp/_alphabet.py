@@ -128,7 +128,8 @@ def first_outside(values: NDArray[Any], count: int) -> int | None:
     """The flat index of the first value that is not a whole number from 0 to `count - 1`."""
     good = (values >= 0) & (values < np.int64(count))
     if values.dtype.kind == "f":
-        good &= values == np.floor(values)
+        with np.errstate(invalid="ignore"):
+            good &= values == np.floor(values)
     return None if good.all() else int(np.argmin(good))
 
 
