@@ -1,0 +1,117 @@
+//! A code's symmetries as they act on the bits of its relaxation.
+
+use std::collections::HashMap;
+
+use crate::Code;
+use crate::code::symmetry::Symmetry;
+
+/// A partition that can be coarsened. Each class is named by its least member.
+pub(crate) struct Classes(Vec<u32>);
+
+impl Classes {
+    pub fn singletons(count: usize) -> Self {
+        Self((0..count as u32).collect())
+    }
+
+    pub fn find(&mut self, mut item: u32) -> u32 {
+        while self.0[item as usize] != item {
+            self.0[item as usize] = self.0[self.0[item as usize] as usize];
+            item = self.0[item as usize];
+        }
+        item
+    }
+
+    pub fn join(&mut self, a: u32, b: u32) {
+        let (a, b) = (self.find(a), self.find(b));
+        self.0[a.max(b) as usize] = a.min(b);
+    }
+
+    /// The name of each item's class.
+    pub fn names(mut self) -> Vec<u32> {
+        (0..self.0.len() as u32)
+            .map(|item| self.find(item))
+            .collect()
+    }
+}
+
+/// Permutations of the bits that map the polytope to itself and keep weights.
+#[derive(Debug)]
+pub(crate) struct Orbits {
+    /// The permutations of the symbols. Multiplying a word by a unit is a symmetry too.
+    pub permutations: Vec<Vec<u32>>,
+    /// The least bit of each bit's orbit.
+    pub of_bits: Vec<u32>,
+    symbol_bits: u32,
+}
+
+impl Orbits {
+    pub fn new(code: &Code) -> Self {
+        let symmetry = Symmetry::of(code);
+        let alphabet = code.alphabet();
+        let symbol_bits = alphabet.size() as u32 - 1;
+        let units: Vec<u8> = alphabet
+            .symbols()
+            .filter(|&a| alphabet.inverse(a).is_some())
+            .collect();
+        let least_multiple = |a| {
+            units
+                .iter()
+                .map(|&unit| alphabet.mul(unit, a))
+                .fold(a, u8::min)
+        };
+        let values: Vec<u32> = alphabet
+            .symbols()
+            .skip(1)
+            .map(|a| least_multiple(a).into())
+            .collect();
+        let of_bits = symmetry.symbol_orbits.iter().flat_map(|&symbol| {
+            values
+                .iter()
+                .map(move |value| symbol * symbol_bits + value - 1)
+        });
+        Self {
+            of_bits: of_bits.collect(),
+            permutations: symmetry.generators,
+            symbol_bits,
+        }
+    }
+
+    /// The least bit of each orbit.
+    pub fn representatives(&self) -> impl Iterator<Item = u32> {
+        (0..)
+            .zip(&self.of_bits)
+            .filter(|(bit, least)| bit == *least)
+            .map(|(bit, _)| bit)
+    }
+
+    /// Where a permutation of the symbols sends a bit.
+    pub fn image(&self, permutation: &[u32], bit: u32) -> u32 {
+        permutation[(bit / self.symbol_bits) as usize] * self.symbol_bits + bit % self.symbol_bits
+    }
+
+    /// Whether no multiple of this bit's value is smaller.
+    pub fn is_least_multiple(&self, bit: u32) -> bool {
+        self.of_bits[bit as usize] % self.symbol_bits == bit % self.symbol_bits
+    }
+
+    /// For ascending sets of bits, the first set that each can be mapped to.
+    pub fn of_sets<'a>(&self, sets: impl ExactSizeIterator<Item = &'a [u32]> + Clone) -> Vec<u32> {
+        let mut classes = Classes::singletons(sets.len());
+        let mut first = HashMap::with_capacity(sets.len());
+        for (index, set) in (0..).zip(sets.clone()) {
+            classes.join(index, *first.entry(set).or_insert(index));
+        }
+        let mut image = Vec::new();
+        for permutation in &self.permutations {
+            for (index, set) in (0..).zip(sets.clone()) {
+                image.clear();
+                image.extend(set.iter().map(|&bit| self.image(permutation, bit)));
+                image.sort_unstable();
+                if let Some(&other) = first.get(image.as_slice()) {
+                    classes.join(index, other);
+                }
+            }
+        }
+        classes.names()
+    }
+}

@@ -1,0 +1,61 @@
+//! The one subproblem that every job poses, and the dual that answers it.
+
+use super::{Face, Fixings};
+
+/// The set that a subproblem ranges over.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Domain {
+    /// The fundamental polytope. A face enters as a penalty on the costs.
+    Polytope,
+    /// The fundamental cone, with unit costs and no bit fixed to 1. A face is a constraint.
+    Cone,
+}
+
+/// Minimise `costs · c` over the points that have the fixed bits and reach the face.
+#[derive(Debug, Clone)]
+pub(crate) struct Problem {
+    /// `None` is a cost of 1 on every bit. Other costs are scaled to a typical size of 1, and
+    /// lie within [`Problem::MAX_COST`].
+    pub costs: Option<Vec<f64>>,
+    pub fixings: Fixings,
+    pub face: Option<Face>,
+    /// The paper's `B`, for an engine that takes the face as a penalty.
+    pub penalty: f64,
+}
+
+impl Problem {
+    pub const MAX_COST: f64 = 4096.0;
+
+    /// The least weight with these bits fixed.
+    pub fn lightest(fixings: Fixings) -> Self {
+        Self {
+            costs: None,
+            fixings,
+            face: None,
+            penalty: 0.0,
+        }
+    }
+
+    #[inline]
+    pub fn cost(&self, bit: usize) -> f64 {
+        self.costs.as_ref().map_or(1.0, |costs| costs[bit])
+    }
+
+    /// The cost of the bits that are fixed to 1.
+    pub fn fixed_cost(&self) -> f64 {
+        self.fixings
+            .ones()
+            .iter()
+            .map(|&bit| self.cost(bit as usize))
+            .sum()
+    }
+}
+
+/// A solver's proposal: the paper's `u` on each edge, and the multiplier of the face.
+/// It need not be feasible, or even finite.
+#[derive(Debug, Clone)]
+pub(crate) struct Dual {
+    pub domain: Domain,
+    pub edges: Vec<f64>,
+    pub multiplier: f64,
+}
