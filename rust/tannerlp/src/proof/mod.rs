@@ -1,0 +1,120 @@
+//! Solvers propose, and this module decides.
+//!
+//! A [`Lower`] comes only from a dual that was rounded to integers and evaluated exactly, or from
+//! counting. An [`Upper`] comes only from a [`Point`], and a `Point` only from an exact test of
+//! every node. No other module can make one of these from a float.
+
+mod coset;
+mod dual;
+mod point;
+mod record;
+mod repair;
+pub(crate) mod rounding;
+
+pub(crate) use dual::{OnlyOptimum, Prover};
+pub(crate) use point::Point;
+pub use record::Recorder;
+pub(crate) use record::{Claim, Records};
+
+use crate::graph::Fixings;
+use rounding::{ratio_down, ratio_up};
+
+/// A proved lower bound.
+#[derive(Debug, Clone, Copy, PartialEq, PartialOrd)]
+pub(crate) struct Lower(f64);
+
+/// A proved upper bound.
+#[derive(Debug, Clone, Copy, PartialEq, PartialOrd)]
+pub(crate) struct Upper(f64);
+
+impl Lower {
+    /// Weights are never negative.
+    pub const ZERO: Self = Self(0.0);
+    /// The least weight in an empty set.
+    pub const EMPTY: Self = Self(f64::INFINITY);
+
+    pub fn value(self) -> f64 {
+        self.0
+    }
+
+    /// The least weight that a codeword with this bound can have.
+    pub fn whole(self) -> usize {
+        self.0.ceil() as usize
+    }
+
+    /// The cost of a word that has been proved to be the cheapest point.
+    pub fn of_optimum(_: OnlyOptimum, costs: impl Iterator<Item = f64>) -> Self {
+        Self(
+            costs
+                .filter(|cost| cost.is_finite())
+                .fold(0.0, rounding::add_down),
+        )
+    }
+
+    /// A bound on costs that were divided by `scale`, a power of two, and then raised by at most
+    /// the given amounts, as a bound on the costs as they were.
+    pub fn unscaled(self, scale: f64, raised: impl Iterator<Item = f64>) -> Self {
+        if self == Self::EMPTY {
+            return self;
+        }
+        let product = (self.0 * scale).min(f64::MAX);
+        let product = if product / scale > self.0 {
+            product.next_down()
+        } else {
+            product
+        };
+        Self(raised.fold(product, |sum, amount| rounding::add_down(sum, -amount)))
+    }
+
+    /// The better of two bounds on one set.
+    pub fn max(self, other: Self) -> Self {
+        Self(self.0.max(other.0))
+    }
+
+    /// A bound on the union of two sets.
+    pub fn min(self, other: Self) -> Self {
+        Self(self.0.min(other.0))
+    }
+
+    /// The weight of a point with this many bits at 1.
+    pub fn of_ones(count: usize) -> Self {
+        Self(count as f64)
+    }
+
+    /// The weight of a point with the given fixings, if they leave `violated` nodes that each
+    /// need another bit, and no bit is in more than `degree` nodes.
+    pub fn by_counting(fixings: &Fixings, violated: usize, degree: usize) -> Self {
+        Self((fixings.ones().len() + violated.div_ceil(degree.max(1))) as f64)
+    }
+
+    /// The weight of a point with `Σ a·c ≥ level`, from the terms with `a > 0`. Each comes with
+    /// the bound `w` of its bit's face on the cone, where `Σ c ≥ w·c_i`. So the weight is at
+    /// least `level / Σ (a/w)`, and it is also at least `level / max a`.
+    pub fn on_face(level: i64, terms: impl Iterator<Item = (i64, Self)>) -> Self {
+        let (mut sum, mut largest) = (0.0, 0);
+        for (a, slope) in terms.filter(|&(_, slope)| slope < Self::EMPTY) {
+            sum = rounding::add_up(sum, (a as f64 / slope.0).next_up());
+            largest = largest.max(a);
+        }
+        if largest == 0 {
+            return Self::EMPTY;
+        }
+        Self(
+            (level as f64 / sum)
+                .next_down()
+                .max(ratio_down(level.into(), largest.into())),
+        )
+    }
+}
+
+impl Upper {
+    pub const UNKNOWN: Self = Self(f64::INFINITY);
+
+    pub fn value(self) -> f64 {
+        self.0
+    }
+
+    fn ratio(numerator: i128, denominator: i128) -> Self {
+        Self(ratio_up(numerator, denominator))
+    }
+}
