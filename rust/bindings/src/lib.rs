@@ -1,7 +1,10 @@
 //! The `tannerlp._core` extension module: conversions only.
 
+mod bounds;
 mod bp;
 mod code;
+mod distance;
+mod lp;
 mod polytope;
 mod run;
 
@@ -12,6 +15,9 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     run::register(module)?;
     code::register(module)?;
+    bounds::register(module)?;
+    distance::register(module)?;
+    lp::register(module)?;
     polytope::register(module)?;
     bp::register(module)
 }

@@ -2,11 +2,12 @@
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use pyo3::exceptions::PyKeyboardInterrupt;
 use pyo3::prelude::*;
-use tannerlp::{Control, Error, Simd};
+use tannerlp::{Control, Engine, Error, Recorder, Schedule, Simd};
 
 const TICK: Duration = Duration::from_millis(50);
 
@@ -21,12 +22,23 @@ pub fn raise(error: Error) -> PyErr {
     }
 }
 
+/// The engine with these names, which Python has checked.
+pub fn engine(name: &str, schedule: &str) -> Engine {
+    match (name, schedule) {
+        ("splitting", _) => Engine::Splitting,
+        (_, "paper") => Engine::DualAscent(Schedule::Paper),
+        _ => Engine::DualAscent(Schedule::Annealed),
+    }
+}
+
 /// The settings of a run. Its time limit counts from its creation, over all of its jobs.
 #[pyclass(frozen, module = "tannerlp._core")]
 pub struct Run {
     control: Control,
     progress: Option<Py<PyAny>>,
-    interrupted: AtomicBool,
+    interrupted: Arc<AtomicBool>,
+    /// The first exception that a callback raised.
+    failure: Arc<OnceLock<PyErr>>,
 }
 
 #[pymethods]
@@ -55,8 +67,29 @@ impl Run {
         Ok(Self {
             control,
             progress,
-            interrupted: AtomicBool::new(false),
+            interrupted: Arc::default(),
+            failure: Arc::default(),
         })
+    }
+
+    /// The same run, stopped after this many seconds at the latest.
+    fn within(&self, py: Python<'_>, seconds: f64) -> Self {
+        let limit = Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX);
+        Self {
+            control: self.control.clone().with_time_limit(limit),
+            progress: self
+                .progress
+                .as_ref()
+                .map(|progress| progress.clone_ref(py)),
+            interrupted: self.interrupted.clone(),
+            failure: self.failure.clone(),
+        }
+    }
+
+    /// Stops the run as Ctrl-C does.
+    fn interrupt(&self) {
+        self.interrupted.store(true, Ordering::Relaxed);
+        self.control.stop();
     }
 
     /// Whether Ctrl-C cut a job short.
@@ -80,17 +113,6 @@ impl Run {
         py: Python<'_>,
         job: impl FnOnce(&Control) -> tannerlp::Result<T> + Send,
     ) -> PyResult<T> {
-        self.execute_with(py, job, |_| Ok(()))
-    }
-
-    /// Like `execute`, and calls `tick` on the calling thread at intervals while the job runs.
-    pub fn execute_with<T: Send>(
-        &self,
-        py: Python<'_>,
-        job: impl FnOnce(&Control) -> tannerlp::Result<T> + Send,
-        tick: impl Fn(Python<'_>) -> PyResult<()> + Send + Sync,
-    ) -> PyResult<T> {
-        let mut failure = None;
         let outcome = py.detach(|| {
             std::thread::scope(|scope| {
                 let (running, watch) = mpsc::channel::<()>();
@@ -100,14 +122,14 @@ impl Run {
                 });
                 while watch.recv_timeout(TICK) == Err(RecvTimeoutError::Timeout) {
                     Python::attach(|py| {
-                        let Err(error) = self.watch(py).and_then(|()| tick(py)) else {
+                        let Err(error) = self.watch(py) else {
                             return;
                         };
                         self.control.stop();
                         if error.is_instance_of::<PyKeyboardInterrupt>(py) {
                             self.interrupted.store(true, Ordering::Relaxed);
                         } else {
-                            failure.get_or_insert(error);
+                            let _ = self.failure.set(error);
                         }
                     });
                 }
@@ -116,13 +138,35 @@ impl Run {
                     .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
             })
         });
-        match (failure, outcome) {
-            (Some(error), _) => Err(error),
+        match (self.failure.get(), outcome) {
+            (Some(error), _) => Err(error.clone_ref(py)),
             (None, Err(Error::Stopped)) if self.interrupted() => {
                 Err(PyKeyboardInterrupt::new_err(()))
             }
             (None, outcome) => outcome.map_err(raise),
         }
+    }
+
+    /// Wraps a call into Python for a worker thread. An exception stops the run, and is raised
+    /// when the job returns.
+    pub fn guard(
+        &self,
+    ) -> impl Fn(&dyn Fn(Python<'_>) -> PyResult<Py<PyAny>>) + Send + Sync + use<> {
+        let (control, failure) = (self.control.clone(), self.failure.clone());
+        move |call| {
+            if let Err(error) = Python::attach(|py| call(py).map(drop)) {
+                control.stop();
+                let _ = failure.set(error);
+            }
+        }
+    }
+
+    /// A recorder that calls `sink(level, records)`.
+    pub fn recorder(&self, sink: Option<Py<PyAny>>) -> Option<Recorder> {
+        let (guard, sink) = (self.guard(), sink?);
+        Some(Recorder::new(move |level, records| {
+            guard(&|py| sink.call1(py, (level, records)))
+        }))
     }
 
     fn watch(&self, py: Python<'_>) -> PyResult<()> {

@@ -25,7 +25,8 @@ pub struct Control {
     deadline: Option<Instant>,
     seed: u64,
     simd: Simd,
-    stop: Arc<AtomicBool>,
+    /// Its own flag comes last, after those of the runs that it is a part of.
+    stops: Vec<Arc<AtomicBool>>,
     progress: Arc<Mutex<String>>,
 }
 
@@ -45,7 +46,7 @@ impl Control {
             deadline: None,
             seed: 0,
             simd: Simd::widest(),
-            stop: Arc::default(),
+            stops: vec![Arc::default()],
             progress: Arc::default(),
         }
     }
@@ -82,12 +83,15 @@ impl Control {
 
     /// Asks the run to return with what it has.
     pub fn stop(&self) {
-        self.stop.store(true, Ordering::Relaxed);
+        if let Some(own) = self.stops.last() {
+            own.store(true, Ordering::Relaxed);
+        }
     }
 
     /// Whether the run was asked to stop or is out of time.
     pub fn stopped(&self) -> bool {
-        self.stop.load(Ordering::Relaxed) || self.deadline.is_some_and(|end| Instant::now() >= end)
+        self.stops.iter().any(|stop| stop.load(Ordering::Relaxed))
+            || self.deadline.is_some_and(|end| Instant::now() >= end)
     }
 
     /// A line for a person on how far the run has come. Its wording may change.
@@ -120,6 +124,19 @@ impl Control {
     /// The same run, stopped after `limit` at the latest.
     pub(crate) fn within(&self, limit: Duration) -> Self {
         self.clone().with_time_limit(limit)
+    }
+
+    /// A part of this run, which can be stopped without stopping the rest.
+    pub(crate) fn child(&self) -> Self {
+        let mut child = self.clone();
+        child.stops.push(Arc::default());
+        child
+    }
+
+    /// The same run, stopped after this share of the time that is left, if there is a limit.
+    pub(crate) fn within_share(&self, share: f64) -> Self {
+        self.remaining()
+            .map_or_else(|| self.clone(), |left| self.within(left.mul_f64(share)))
     }
 
     /// Runs `job` with rayon's parallel iterators on this run's threads.

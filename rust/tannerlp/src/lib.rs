@@ -3,16 +3,26 @@
 #![warn(missing_docs)]
 #![deny(unsafe_code)]
 
+mod agenda;
+pub mod bounds;
 pub mod code;
 pub mod codewords;
 mod control;
 pub mod decode;
+pub mod distance;
 mod error;
+mod graph;
 #[allow(unsafe_code)]
 mod lanes;
+mod model;
 pub mod polytope;
+mod proof;
+mod solver;
+mod trellis;
 
 pub use code::Code;
 pub use control::Control;
 pub use error::{Error, Result};
 pub use lanes::Simd;
+pub use proof::Recorder;
+pub use solver::{Engine, Schedule};

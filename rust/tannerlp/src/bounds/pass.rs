@@ -1,0 +1,382 @@
+//! One pass over a family's open cases, at one level of effort, on every thread.
+
+use super::attempt::{Attempt, Ledger, Task};
+use super::case::{Best, Case, Family};
+use crate::agenda::{Agenda, Desk};
+use crate::graph::{Explorer, Graph, View};
+use crate::proof::{Lower, Recorder};
+use crate::solver::{Driver, Lane, Need, drive, tuned};
+use crate::{Control, Engine, Result};
+
+/// The most cases that are made ready at once, and tried on their group's regions together.
+const HANDFUL: usize = 1024;
+/// The iterations that a case gets on a region.
+const NEAR_ITERATIONS: usize = 48;
+
+/// How hard a pass tries.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Effort {
+    /// Only the largest region within this many edges.
+    Near(usize),
+    /// The whole graph for this many iterations, many cases at a time.
+    Batch(usize),
+    /// The whole graph for this many iterations, one case at a time and to many digits.
+    Precise(usize),
+}
+
+/// The cases of a family that are still open, and what the closed ones proved for each group.
+pub(super) struct Cases {
+    pub open: Vec<Case>,
+    closed: Vec<Lower>,
+}
+
+impl Cases {
+    pub fn new(groups: usize, open: Vec<Case>) -> Self {
+        Self {
+            open,
+            closed: vec![Lower::EMPTY; groups],
+        }
+    }
+
+    /// The bound on each group. A group without cases gets the bound of the empty set.
+    pub fn lowers(&self, family: &dyn Family) -> Vec<Lower> {
+        let mut lowers = self.closed.clone();
+        for case in &self.open {
+            let lower = &mut lowers[case.group as usize];
+            *lower = lower.min(case.lower.max(family.floor(case)));
+        }
+        lowers
+    }
+}
+
+/// What all the passes of one job share.
+#[derive(Clone, Copy)]
+pub(super) struct Job<'a> {
+    pub name: &'a str,
+    pub graph: &'a Graph,
+    pub engine: Engine,
+    pub best: &'a Best,
+    pub recorder: Option<&'a Recorder>,
+    pub control: &'a Control,
+}
+
+impl Job<'_> {
+    /// The sizes of region that are much cheaper than the whole graph, ascending.
+    pub fn region_sizes(&self) -> Vec<usize> {
+        let largest = (self.graph.edges() as f64 / tuned!("REGION", 3.0)) as usize;
+        let mut sizes: Vec<usize> = std::iter::successors(Some(largest), |size| Some(size / 6))
+            .take_while(|&size| size >= 200)
+            .collect();
+        sizes.reverse();
+        sizes
+    }
+
+    /// Works on the `count` lightest-looking cases that have not had this effort yet.
+    pub fn pass(
+        &self,
+        family: &dyn Family,
+        cases: &mut Cases,
+        effort: Effort,
+        count: usize,
+    ) -> Result<()> {
+        if self.control.stopped() {
+            return Ok(());
+        }
+        let threshold = self.best.threshold();
+        for case in cases
+            .open
+            .extract_if(.., |case| case.lower.value() >= threshold)
+        {
+            let closed = &mut cases.closed[case.group as usize];
+            *closed = closed.min(case.lower);
+        }
+        let is_due = |case: &mut Case| match effort {
+            Effort::Near(_) => case.allowed == 0,
+            Effort::Batch(iterations) | Effort::Precise(iterations) => case.allowed < iterations,
+        };
+        let mut due: Vec<Case> = cases.open.extract_if(.., is_due).collect();
+        due.sort_by(|a, b| b.guess.total_cmp(&a.guess));
+        cases
+            .open
+            .extend(due.drain(..due.len().saturating_sub(count)));
+        if due.is_empty() {
+            return Ok(());
+        }
+        // Threads cost more than they save on a few small problems.
+        let may_split = due.iter().any(|case| !case.exact);
+        let jobs = if may_split {
+            self.graph.edges() / 64
+        } else {
+            due.len().min(due.len() * self.graph.edges() / 512)
+        };
+        let agenda = Agenda::new(due);
+        let groups = cases.closed.len();
+        let outcomes = self.control.on_workers(jobs, |_| {
+            let mut worker = Worker {
+                job: self,
+                family,
+                effort,
+                desk: agenda.desk(),
+                ledger: Ledger::new(self, family, groups),
+                explorer: Explorer::new(self.graph),
+                yields: self
+                    .region_sizes()
+                    .into_iter()
+                    .map(|size| Yield {
+                        size,
+                        ..Yield::default()
+                    })
+                    .collect(),
+                left: Vec::new(),
+            };
+            worker.run();
+            (worker.ledger.into_closed(), worker.left)
+        });
+        cases.open.extend(agenda.into_items());
+        for (closed, left) in outcomes? {
+            cases
+                .closed
+                .iter_mut()
+                .zip(closed)
+                .for_each(|(all, own)| *all = all.min(own));
+            cases.open.extend(left);
+        }
+        Ok(())
+    }
+}
+
+/// How well the regions of one size have been closing cases.
+#[derive(Default)]
+struct Yield {
+    size: usize,
+    offered: usize,
+    tried: usize,
+    closed: usize,
+}
+
+struct Worker<'a> {
+    job: &'a Job<'a>,
+    family: &'a dyn Family,
+    effort: Effort,
+    desk: Desk<'a, Case>,
+    ledger: Ledger<'a>,
+    explorer: Explorer<'a>,
+    yields: Vec<Yield>,
+    /// The cases that this effort did not close.
+    left: Vec<Case>,
+}
+
+impl<'a> Worker<'a> {
+    fn run(&mut self) {
+        let Job {
+            graph,
+            engine,
+            control,
+            ..
+        } = *self.job;
+        let need = match self.effort {
+            Effort::Near(size) => {
+                while let Some(case) = self.next_case() {
+                    let left = self.try_near(vec![case], size);
+                    self.left.extend(left);
+                }
+                return;
+            }
+            Effort::Batch(_) => Need::Throughput,
+            Effort::Precise(_) => Need::Precision,
+        };
+        let mut solver = engine.solver(
+            graph,
+            self.family.domain(),
+            need,
+            self.ledger.steps(),
+            control,
+        );
+        while !control.stopped() && self.desk.wait() {
+            drive(&mut *solver, self, control);
+        }
+    }
+
+    /// The next case that needs a solver.
+    fn next_case(&mut self) -> Option<Case> {
+        while !self.job.control.stopped() {
+            let Some(case) = self.ledger.unless_closed(self.desk.pop()?) else {
+                continue;
+            };
+            if self.family.is_posed(&case) {
+                return Some(case);
+            }
+            self.ripen(case);
+        }
+        None
+    }
+
+    /// Splits a case until a handful of its parts are to be posed, and tries those on regions.
+    fn ripen(&mut self, case: Case) {
+        let is_fresh = case.picks.len() < 3;
+        let (mut unripe, mut ripe) = (vec![case], Vec::new());
+        while let Some(case) =
+            unripe.pop_if(|_| ripe.len() < HANDFUL && !self.job.control.stopped())
+        {
+            for child in self
+                .family
+                .split(&case)
+                .into_iter()
+                .filter_map(|child| self.ledger.unless_closed(child))
+            {
+                if self.family.is_posed(&child) {
+                    ripe.push(child)
+                } else {
+                    unripe.push(child)
+                }
+            }
+        }
+        for level in
+            (0..self.yields.len()).filter(|_| is_fresh && self.job.best.threshold().is_finite())
+        {
+            let Yield {
+                size,
+                offered,
+                tried,
+                closed,
+            } = self.yields[level];
+            self.yields[level].offered += 1;
+            // A size that closes few cases is only sampled, in case the threshold has fallen.
+            if !ripe.is_empty() && (4 * closed + 32 >= tried || offered % 32 == 0) {
+                let before = ripe.len();
+                ripe = self.try_near(ripe, size);
+                self.yields[level].tried = tried * 7 / 8 + before;
+                self.yields[level].closed = closed * 7 / 8 + before - ripe.len();
+            }
+        }
+        unripe
+            .into_iter()
+            .chain(ripe)
+            .for_each(|case| self.desk.push(case));
+    }
+
+    /// Tries cases of one group on its region of this size, and returns those left open.
+    fn try_near(&mut self, mut cases: Vec<Case>, size: usize) -> Vec<Case> {
+        let Job {
+            engine, control, ..
+        } = *self.job;
+        let centre = self.family.centre(cases[0].group);
+        let Some(region) = self
+            .explorer
+            .around(centre, cases[0].radius, size)
+            .filter(|_| !centre.is_empty())
+        else {
+            return cases;
+        };
+        cases
+            .iter_mut()
+            .for_each(|case| case.radius = region.radius);
+        let need = if cases.len() > 2 {
+            Need::Throughput
+        } else {
+            Need::Precision
+        };
+        let mut solver = engine.solver(
+            &region.graph,
+            self.family.domain(),
+            need,
+            self.ledger.steps(),
+            control,
+        );
+        let attempt = Attempt {
+            view: View::of(&region),
+            iterations: NEAR_ITERATIONS,
+            is_precise: false,
+            seeks_points: false,
+        };
+        let mut near = Near {
+            ledger: &mut self.ledger,
+            attempt,
+            cases,
+            left: Vec::new(),
+        };
+        drive(&mut *solver, &mut near, control);
+        [near.left, near.cases].concat()
+    }
+
+    fn attempt(&self) -> Attempt<'a> {
+        let (Effort::Near(iterations) | Effort::Batch(iterations) | Effort::Precise(iterations)) =
+            self.effort;
+        let is_precise = matches!(self.effort, Effort::Precise(_));
+        Attempt {
+            view: View::whole(self.job.graph),
+            iterations,
+            is_precise,
+            seeks_points: self.family.has_points(),
+        }
+    }
+}
+
+impl Driver for Worker<'_> {
+    type Task = Task;
+
+    fn pose(&mut self, lane: &mut Lane) -> Option<Task> {
+        loop {
+            let case = self.next_case()?;
+            if let Some(task) = self.ledger.begin(case, self.attempt(), lane) {
+                return Some(task);
+            }
+        }
+    }
+
+    fn review(&mut self, mut task: Task, lane: &mut Lane) -> Option<Task> {
+        let attempt = self.attempt();
+        if self.ledger.goes_on(&mut task, attempt, lane) {
+            return Some(task);
+        }
+        let is_leaf = self.family.is_leaf(&task.case, &task.problem);
+        let case = self.ledger.end(task, attempt)?;
+        if is_leaf {
+            self.left.push(Case {
+                allowed: attempt.iterations,
+                ..case
+            });
+        } else {
+            self.family
+                .split(&case)
+                .into_iter()
+                .for_each(|child| self.desk.push(child));
+        }
+        None
+    }
+
+    fn abandon(&mut self, mut task: Task, lane: &Lane) {
+        let attempt = self.attempt();
+        self.ledger.prove(&mut task, attempt, lane);
+        self.left.extend(self.ledger.end(task, attempt));
+    }
+}
+
+/// Drives some cases on one region.
+struct Near<'a, 'b> {
+    ledger: &'b mut Ledger<'a>,
+    attempt: Attempt<'b>,
+    cases: Vec<Case>,
+    left: Vec<Case>,
+}
+
+impl Driver for Near<'_, '_> {
+    type Task = Task;
+
+    fn pose(&mut self, lane: &mut Lane) -> Option<Task> {
+        std::iter::from_fn(|| self.cases.pop())
+            .find_map(|case| self.ledger.begin(case, self.attempt, lane))
+    }
+
+    fn review(&mut self, mut task: Task, lane: &mut Lane) -> Option<Task> {
+        if self.ledger.goes_on(&mut task, self.attempt, lane) {
+            return Some(task);
+        }
+        self.left.extend(self.ledger.end(task, self.attempt));
+        None
+    }
+
+    fn abandon(&mut self, task: Task, _: &Lane) {
+        self.left.extend(self.ledger.end(task, self.attempt));
+    }
+}

@@ -1,0 +1,113 @@
+//! A frame's log-likelihood ratios as the costs and fixed bits of a subproblem.
+
+use crate::graph::{Graph, Problem};
+use crate::proof::Lower;
+
+pub(super) struct Costs<'a> {
+    pub llr: &'a [f64],
+    /// The power of two that the ratios are divided by.
+    pub scale: f64,
+    pub problem: Problem,
+    /// The bits whose costs were cut down to [`Problem::MAX_COST`].
+    clamped: Vec<usize>,
+}
+
+impl<'a> Costs<'a> {
+    /// `None` if no point has the known symbols. Unless `may_clamp`, the scale is large enough
+    /// for every cost, at the price of precision in the small ones.
+    pub fn new(graph: &Graph, llr: &'a [f64], may_clamp: bool) -> Option<Self> {
+        let known = (0..).zip(llr).filter(|(_, ratio)| ratio.is_infinite());
+        let fixings = graph.fix(
+            graph.dead.clone(),
+            known.map(|(bit, &ratio)| (bit, ratio < 0.0)),
+        )?;
+        // The upper quartile stands up to a few huge ratios, and to many tiny ones.
+        let mut exponents = [0_u32; 2048];
+        let sizes = llr
+            .iter()
+            .filter(|ratio| ratio.is_finite() && **ratio != 0.0);
+        sizes.for_each(|ratio| exponents[(ratio.abs().to_bits() >> 52) as usize] += 1);
+        let mut above = exponents.iter().sum::<u32>() / 4;
+        let largest = exponents
+            .iter()
+            .rposition(|&count| count > 0)
+            .unwrap_or(1023);
+        let quartile = (0..=largest).rev().find(|&e| {
+            above
+                .checked_sub(exponents[e])
+                .map(|rest| above = rest)
+                .is_none()
+        });
+        let least = if may_clamp {
+            1
+        } else {
+            largest.saturating_sub(Problem::MAX_COST.log2() as usize - 1)
+        };
+        let scale =
+            f64::from_bits((quartile.unwrap_or(1023).max(least).clamp(1, 2045) as u64) << 52);
+
+        let (mut clamped, inverse) = (Vec::new(), 1.0 / scale);
+        let cost = |(bit, &ratio): (usize, &f64)| {
+            let cost = if ratio.is_finite() {
+                ratio * inverse
+            } else {
+                0.0
+            };
+            if cost.abs() > Problem::MAX_COST {
+                clamped.push(bit);
+            }
+            // A cost that underflows must not round up.
+            let cost = if ratio < 0.0 && ratio.is_finite() {
+                cost.min(-f64::MIN_POSITIVE)
+            } else {
+                cost
+            };
+            cost.clamp(-Problem::MAX_COST, Problem::MAX_COST)
+        };
+        let costs = Some(llr.iter().enumerate().map(cost).collect());
+        Some(Self {
+            llr,
+            scale,
+            problem: Problem {
+                costs,
+                ..Problem::lightest(fixings)
+            },
+            clamped,
+        })
+    }
+
+    /// Whether clamping has made no difference to a point: each such bit is at its cheap end.
+    pub fn clamps_hold(&self, value: impl Fn(usize) -> f64) -> bool {
+        let is_cheap = |&bit: &usize| (value(bit) - f64::from(self.llr[bit] < 0.0)).abs() < 1e-3;
+        self.clamped
+            .iter()
+            .filter(|&&bit| self.problem.fixings.is_free(bit as u32))
+            .all(is_cheap)
+    }
+
+    /// A bound on the subproblem as a bound in the frame's own units.
+    pub fn unscaled(&self, lower: Lower) -> Lower {
+        let raised = self
+            .clamped
+            .iter()
+            .map(|&bit| -self.llr[bit])
+            .filter(|&size| size > 0.0);
+        lower.unscaled(
+            self.scale,
+            raised.map(|size| (size - Problem::MAX_COST * self.scale).next_up()),
+        )
+    }
+
+    /// The subproblem with every cost moved by `amount` against a word. A dual that nearly solves
+    /// it has room to spare when it is checked against the true costs.
+    pub fn against(&self, word: &[bool], amount: f64) -> Problem {
+        let moved = word
+            .iter()
+            .enumerate()
+            .map(|(bit, &one)| self.problem.cost(bit) + if one { amount } else { -amount });
+        Problem {
+            costs: Some(moved.collect()),
+            ..Problem::lightest(self.problem.fixings.clone())
+        }
+    }
+}

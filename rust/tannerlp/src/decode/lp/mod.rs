@@ -1,0 +1,160 @@
+//! LP decoding: the cheapest point of the fundamental polytope, with a proof when it is a codeword.
+
+mod costs;
+mod frames;
+
+use std::sync::Mutex;
+
+use crate::control::lock;
+use crate::error::ensure;
+use crate::graph::{Graph, Relaxation};
+use crate::{Code, Control, Engine, Result};
+use frames::Frame;
+
+/// How far a certified word's cost may be above the least, as a share of a typical LLR's size.
+pub const TOLERANCE: f64 = 1e-6;
+
+/// How frames are decoded.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// The method that solves the linear programs.
+    pub engine: Engine,
+    /// Asks for each frame's cost to within this share of its size. Without it, a frame ends
+    /// when its word is certified or its point has settled.
+    pub gap: Option<f64>,
+    /// The iterations after which a frame is given up: by default 2,000, or 200,000 with a gap.
+    pub max_iterations: Option<u32>,
+}
+
+/// An LP decoder. A frame's result does not depend on the other frames or the threads.
+///
+/// ```
+/// use tannerlp::{Code, Control, decode::lp::Decoder};
+/// let hamming = Code::from_checks(7, [[0, 2, 4, 6], [1, 2, 5, 6], [3, 4, 5, 6]])?;
+/// let llr = [-3.0, -3.0, 0.5, 3.0, 3.0, 3.0, 3.0];
+/// let decoded = Decoder::new(&hamming, &Default::default())?.decode(&llr, &Control::new())?;
+/// assert_eq!(decoded.words, [1, 1, 1, 0, 0, 0, 0]);
+/// assert!(decoded.frames[0].ml_certified);
+/// # Ok::<(), tannerlp::Error>(())
+/// ```
+#[derive(Debug)]
+pub struct Decoder {
+    graph: Graph,
+    engine: Engine,
+    gap: Option<f64>,
+    max_iterations: usize,
+}
+
+/// The results of a batch, frame after frame.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Decoded {
+    /// The value of each symbol that has the largest share in the point.
+    pub words: Vec<u8>,
+    /// The points, laid out like the LLRs. Each is in the polytope if its `cost_upper` is finite.
+    pub pseudocodewords: Vec<f64>,
+    /// How each frame ended.
+    pub frames: Vec<Outcome>,
+}
+
+/// How one frame ended. Infinite LLRs add nothing to a cost.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// Whether the word meets every check.
+    pub is_codeword: bool,
+    /// Whether an exactly checked dual proves that no codeword is cheaper, within [`TOLERANCE`].
+    pub ml_certified: bool,
+    /// Whether it proves, with no tolerance, that every other point costs more.
+    pub unique: bool,
+    /// A lower bound on the least cost. It is infinite if no point has the known symbols.
+    pub cost_lower: f64,
+    /// The cost of the point, rounded up.
+    pub cost_upper: f64,
+    /// The iterations spent.
+    pub iterations: u32,
+}
+
+impl Decoder {
+    /// A decoder for the code, on the relaxation that its merged nodes give.
+    pub fn new(code: &Code, options: &Options) -> Result<Self> {
+        let Options {
+            engine,
+            gap,
+            max_iterations,
+        } = *options;
+        ensure!(
+            gap.is_none_or(|gap| (1e-8..1.0).contains(&gap)),
+            "the gap must be at least 1e-8 and below 1, not {}",
+            gap.unwrap_or(0.0)
+        );
+        ensure!(
+            max_iterations != Some(0),
+            "max_iterations must be at least 1"
+        );
+        let max_iterations =
+            max_iterations.unwrap_or(if gap.is_some() { 200_000 } else { 2_000 }) as usize;
+        Ok(Self {
+            graph: Relaxation::new(code)?.graph,
+            engine,
+            gap,
+            max_iterations,
+        })
+    }
+
+    /// Decodes frames laid end to end. Entry `i * (q - 1) + a - 1` of a frame is
+    /// `log P(y | 0) / P(y | a)` for symbol `i`. Infinities are known symbols.
+    ///
+    /// When the run is stopped, every frame gives the decision that it had reached.
+    pub fn decode(&self, llr: &[f64], control: &Control) -> Result<Decoded> {
+        let (width, length) = (
+            self.graph.bits(),
+            self.graph.bits() / self.graph.symbol_bits,
+        );
+        let count = super::count_frames(llr, width)?;
+        let unknown = Outcome {
+            is_codeword: false,
+            ml_certified: false,
+            unique: false,
+            cost_lower: f64::NEG_INFINITY,
+            cost_upper: f64::INFINITY,
+            iterations: 0,
+        };
+        let mut decoded = Decoded {
+            words: vec![0; count * length],
+            pseudocodewords: vec![0.0; llr.len()],
+            frames: vec![unknown; count],
+        };
+        let inputs = llr.chunks(width).zip(decoded.words.chunks_mut(length));
+        let frames = Mutex::new(
+            inputs
+                .zip(
+                    decoded
+                        .pseudocodewords
+                        .chunks_mut(width)
+                        .zip(&mut decoded.frames),
+                )
+                .enumerate(),
+        );
+        let queue = || {
+            let (index, ((llr, word), (point, outcome))) = lock(&frames).next()?;
+            if index % 16 == 0 {
+                control.report(format!("frame {index} of {count}"));
+            }
+            Some(Frame {
+                llr,
+                word,
+                point,
+                outcome,
+            })
+        };
+        let jobs = if self.engine.batches(&self.graph) {
+            count.div_ceil(16)
+        } else {
+            count
+        };
+        control.on_workers(jobs, |_| frames::decode_all(self, &queue, control))?;
+        Ok(decoded)
+    }
+}
