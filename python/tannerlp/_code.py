@@ -266,6 +266,13 @@ class Code:
         return f"<Code of length {self.length} over {self.alphabet}, {parts}>"
 
 
+def checked_code(code: object) -> Code:
+    """`code` if it is one, or an error that says how to make one."""
+    if not isinstance(code, Code):
+        raise InputError(f"the code must be a tannerlp.Code, not {type(code).__name__}")
+    return code
+
+
 def _run_to_end(job: Callable[..., T], *arguments: object) -> T:
     """Call a compiled job that has no partial result. Ctrl-C stops it."""
     run = _run.start()

@@ -40,6 +40,23 @@ def choice(name: str, value: T, choices: Collection[T]) -> T:
     return value
 
 
+def gap(value: object) -> float:
+    """A relative gap that double precision can reach."""
+    if not 1e-8 <= (checked := real("the gap", value)) < 1:
+        raise InputError(f"the gap must be at least 1e-8 and below 1, not {value}")
+    return checked
+
+
+def engine(name: str, schedule: str | None) -> tuple[str, str]:
+    """The names of an engine and its schedule, checked."""
+    choice("the engine", name, ("splitting", "dual-ascent"))
+    if schedule is None:
+        return name, "annealed"
+    if name == "splitting":
+        raise InputError("a schedule applies only to the dual-ascent engine")
+    return name, choice("the schedule", schedule, ("annealed", "paper"))
+
+
 def start(
     threads: int | None = None,
     time_limit: float | None = None,

@@ -178,7 +178,9 @@ def matrix(
         least = _by_symbol(code, result.bit_bounds).min(axis=1)
         bits = [bit for bit in np.argsort(least, kind="stable")[:weakest] if least[bit] < math.inf]
         if bits:
-            label = f"marked: the {len(bits)} weakest bits, with bounds from {_floor(least[bits[0]])}"
+            label = (
+                f"marked: the {len(bits)} weakest bits, with bounds from {_floor(least[bits[0]])}"
+            )
             where: dict[str, Any] = {"transform": axes.get_xaxis_transform(), "clip_on": False}
             axes.plot(bits, [1.02] * len(bits), "v", color="C0", **where)
             axes.set_title(label, color="C0", fontsize="medium", pad=14)

@@ -3,6 +3,7 @@ from collections.abc import Callable
 from .bp import *  # noqa: F403
 from .code import *  # noqa: F403
 from .polytope import *  # noqa: F403
+from .solve import *  # noqa: F403
 
 __version__: str
 
@@ -15,6 +16,8 @@ class Run:
         simd: str | None,
         progress: Callable[[str], None] | None,
     ) -> None: ...
+    def within(self, seconds: float) -> Run: ...
+    def interrupt(self) -> None: ...
     @property
     def interrupted(self) -> bool: ...
     @property

@@ -4,13 +4,14 @@ import argparse
 import contextlib
 import json
 import math
+import os
 import shutil
 import sys
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, TypeVar
 
-from ..errors import Interrupted
+from ..errors import InputError, Interrupted
 
 T = TypeVar("T")
 
@@ -23,8 +24,36 @@ def add_run_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--seed", type=int, default=0, metavar="N", help="default: 0")
 
 
+def add_engine_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--engine",
+        choices=("splitting", "dual-ascent"),
+        default="splitting",
+        help="the LP solver; dual-ascent is the paper's Algorithm 1 (default: splitting)",
+    )
+    parser.add_argument(
+        "--schedule",
+        choices=("annealed", "paper"),
+        help="how dual-ascent sharpens its smoothing (default: annealed)",
+    )
+
+
+def check_outputs(outputs: Iterable[str | None], inputs: Iterable[str | None]) -> None:
+    """Refuse, before any work, an output that cannot be written or would replace an input."""
+    from .._formats.text import checked_path
+
+    sources = [name for name in inputs if name and os.path.isfile(name)]
+    for output in (checked_path(name) for name in outputs if name is not None):
+        if os.path.isdir(output):
+            raise InputError(f"{output} is a folder")
+        if not os.path.isdir(folder := os.path.dirname(output) or "."):
+            raise InputError(f"{folder}: no such folder")
+        if os.path.isfile(output) and any(os.path.samefile(output, name) for name in sources):
+            raise InputError(f"{output} is the file being read; name another output")
+
+
 @contextlib.contextmanager
-def _progress_line() -> Iterator[Callable[[str], None] | None]:
+def progress_line() -> Iterator[Callable[[str], None] | None]:
     if not sys.stderr.isatty():
         yield None
         return
@@ -46,7 +75,7 @@ def _progress_line() -> Iterator[Callable[[str], None] | None]:
 
 def run_job(args: argparse.Namespace, job: Callable[..., T]) -> tuple[T, int]:
     """Call `job` with the run options. Gives its result, partial after Ctrl-C, and the status."""
-    with _progress_line() as progress:
+    with progress_line() as progress:
         try:
             result = job(
                 threads=args.threads, time_limit=args.time_limit, seed=args.seed, progress=progress

@@ -1,0 +1,133 @@
+"""Spreads the subtrees of one distance search over an executor's workers."""
+
+import time
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
+from typing import Any
+
+from . import _core, _run
+from ._checkpoint import State
+from ._code import Code
+from .errors import InputError
+
+LOCAL_SECONDS = 0.25
+"""The time for which a level is searched here, to settle it or to split it into subtrees."""
+TASK_SECONDS = 1.5
+"""The time after which a worker hands back what is left of its subtrees."""
+MOST_TASKS = 1024
+
+Records = list[tuple[int, bytes]]
+
+
+def search_subtrees(
+    code: Code, state: State, threads: int, seconds: float, records: bool
+) -> tuple[State, Records]:
+    """A worker's task. It keeps nothing, so it can be run again if the worker dies."""
+    chunks: Records = []
+    settings = {
+        "method": "search",
+        "at_least": None,
+        "all_words": state["collects"],
+        "resume": state,
+        "subtrees_only": True,
+        "observer": None,
+        "sink": (lambda *chunk: chunks.append(chunk)) if records else None,
+    }
+    return _core.minimum_distance(_run.start(threads, seconds), code._native, settings), chunks
+
+
+def spread(
+    run: _core.Run,
+    code: Code,
+    settings: dict[str, Any],
+    executor: Executor,
+    threads: int | None,
+    progress: _run.Progress | None,
+) -> State:
+    """Alternate between a short local search, which draws the conclusions, and the workers."""
+    if not hasattr(executor, "submit"):
+        raise InputError(
+            f"the executor must be a concurrent.futures.Executor, not {type(executor).__name__}"
+        )
+    state, seconds = settings["resume"], LOCAL_SECONDS
+    while True:
+        state = _core.minimum_distance(
+            run.within(seconds), code._native, settings | {"resume": state}
+        )
+        if state["complete"] or run.stopped:
+            return state
+        if not state["open"]:
+            seconds *= 2  # A long code needs more time to set up.
+            continue
+        level = _Level(run, code, settings, state, threads or 1)
+        try:
+            level.search(executor, progress)
+        except KeyboardInterrupt:
+            run.interrupt()
+        finally:
+            for task in level.tasks:
+                task.cancel()
+        state = level.snapshot()
+
+
+def _weight(word: bytes | None) -> float:
+    return float("inf") if word is None else len(word) - word.count(0)
+
+
+class _Level:
+    """The open subtrees of one level: those that wait here, and those that are with a worker."""
+
+    def __init__(
+        self, run: _core.Run, code: Code, settings: dict[str, Any], state: State, threads: int
+    ) -> None:
+        self.run, self.code, self.state, self.threads = run, code, state, threads
+        self.sink, self.observer = settings["sink"], settings["observer"]
+        self.tasks: dict[Future[tuple[State, Records]], list[list[int]]] = {}
+
+    def snapshot(self) -> State:
+        away = [path for paths in self.tasks.values() for path in paths]
+        return self.state | {"open": away + self.state["open"]}
+
+    def is_settled(self) -> bool:
+        state = self.state
+        has_word = _weight(state["codeword"]) <= state["level"] and not state["collects"]
+        return has_word or not (state["open"] or self.tasks)
+
+    def search(self, executor: Executor, progress: _run.Progress | None) -> None:
+        saved = time.monotonic()
+        while not (self.is_settled() or self.run.stopped):
+            self.submit(executor)
+            for task in wait(self.tasks, 0.05, FIRST_COMPLETED).done:
+                self.collect(task)
+            if progress is not None:
+                progress(f"searching weight {self.state['level']}, {self.state['nodes']} nodes")
+            if self.observer is not None and time.monotonic() - saved > 1:
+                self.observer(self.snapshot())
+                saved = time.monotonic()
+
+    def submit(self, executor: Executor) -> None:
+        """Deal the waiting subtrees out like cards, so that each task has large and small ones."""
+        waiting = sorted(self.state["open"], key=len)
+        count = min(len(waiting), MOST_TASKS - len(self.tasks), max(1, len(waiting) // 16))
+        for hand in range(count):
+            paths = waiting[hand::count]
+            part = self.state | {"open": paths, "nodes": 0, "words": []}
+            task = executor.submit(
+                search_subtrees, self.code, part, self.threads, TASK_SECONDS, self.sink is not None
+            )
+            self.tasks[task] = paths
+        if count:
+            self.state["open"] = []
+
+    def collect(self, task: Future[tuple[State, Records]]) -> None:
+        part, chunks = task.result()
+        for chunk in chunks:
+            self.sink(*chunk)
+        # One assignment, so that Ctrl-C cannot leave a task's subtrees unaccounted for.
+        state = self.state
+        self.state = state | {
+            "open": state["open"] + part["open"],
+            "words": state["words"] + part["words"],
+            "nodes": state["nodes"] + part["nodes"],
+            "codeword": min(state["codeword"], part["codeword"], key=_weight),
+        }
+        del self.tasks[task]

@@ -1,0 +1,54 @@
+"""`tannerlp distance`."""
+
+import argparse
+from functools import partial
+
+from ._code import add_code_arguments, load_code
+from ._common import add_run_options, check_outputs, emit, run_job
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_code_arguments(parser, merge=True)
+    parser.add_argument(
+        "--method",
+        choices=("search", "bar", "pairs"),
+        default="search",
+        help="branch and bound (default), or one of the paper's two refinements",
+    )
+    parser.add_argument(
+        "--at-least", type=int, metavar="D", help="answer only whether the distance reaches D"
+    )
+    parser.add_argument(
+        "--all-words", action="store_true", help="list and count the codewords of minimum weight"
+    )
+    parser.add_argument("--certificate", metavar="F", help="write a proof for `tannerlp verify`")
+    parser.add_argument(
+        "--checkpoint", metavar="F", help="keep the search in F, and resume from it"
+    )
+    parser.add_argument(
+        "--scheduler", metavar="ADDRESS", help="spread the search over a Dask cluster"
+    )
+    add_run_options(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    from .._distance import minimum_distance
+    from .._executors import connect
+    from .._results import _word
+
+    check_outputs([args.certificate, args.checkpoint], [args.code, args.symmetry])
+    code = load_code(args)
+    names = ("method", "at_least", "all_words", "certificate", "checkpoint")
+    options = {name: getattr(args, name) for name in names}
+    with connect(args.scheduler) as executor:
+        result, status = run_job(
+            args, partial(minimum_distance, code, executor=executor, **options)
+        )
+    lines, record = [str(result)], result.to_dict()
+    if args.at_least is not None:
+        record["at_least"] = result.lower >= args.at_least if result.complete else None
+        answer = {True: "yes", False: "no", None: "not settled"}[record["at_least"]]
+        lines.insert(0, f"at least {args.at_least}: {answer}")
+    lines += map(_word, result.codewords or (), result.codeword_values or ())
+    emit(args, record, "\n".join(lines))
+    return status
