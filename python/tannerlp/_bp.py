@@ -6,10 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core, _run
-from ._code import Code
+from ._code import Code, checked_code
 from ._decoded import Decoded
 from ._frames import Floats, decode_frames
-from .errors import InputError
 
 
 class BPDecoder:
@@ -21,9 +20,7 @@ class BPDecoder:
     """
 
     def __init__(self, code: Code, max_iterations: int = 100) -> None:
-        if not isinstance(code, Code):
-            raise InputError(f"the code must be a tannerlp.Code, not {type(code).__name__}")
-        self._code = code
+        self._code = checked_code(code)
         self._max_iterations = _run.integer("max_iterations", max_iterations, 1, 2**32 - 1)
         self._native = _core.BPDecoder(code._native, self._max_iterations)
 

@@ -28,8 +28,8 @@ VERSION = 1
 
 _IS_JSON = {"": False, ".csv": False, ".txt": False, ".jsonl": True, ".ndjson": True, ".json": True}
 _TEXT = {"format", "code", "digest", "channel", "decoder", "decoders", "codewords", "engine"}
-_TEXT |= {"job", "only", "method", "codeword", "error"}
-_UNBOUNDED = ("_lower", "_upper", "guaranteed_errors", "time_limit")
+_TEXT |= {"job", "only", "method", "codeword", "note", "error"}
+_UNBOUNDED = ("_lower", "_upper", "time_limit")
 _FORMULA = ("=", "+", "-", "@", "'")
 _STARTS = (b"format,version,", b'{"format": "tannerlp-')
 

@@ -7,12 +7,14 @@ from dataclasses import dataclass
 from typing import Any
 
 from . import _run
+from ._bounds import bounds
 from ._code import Code
-from ._journal import Row
+from ._distance import minimum_distance
+from ._journal import Row, one_line
 from .errors import InputError, Interrupted, LimitError
 
 OPTIONS: dict[str, dict[str, Any]] = {
-    "bounds": {"only": None, "gap": 1e-3, "engine": None},
+    "bounds": {"only": None, "gap": 1e-3, "engine": "splitting"},
     "distance": {"method": "search", "at_least": None},
 }
 
@@ -64,15 +66,12 @@ class Job:
         if self.name == "distance":
             return ["dimension", "girth", *ends, "codeword", "nodes"]
         errors = ["guaranteed_errors"] if "fractional_distance" in self.intervals else []
-        return ["dimension", "girth", *ends, *errors]
+        return ["dimension", "girth", *ends, *errors, "note"]
 
     def merit(self, row: Row) -> list[float]:
         return [row[f"{name}_{end}"] for end in ("lower", "upper") for name in self.intervals]
 
     def solve(self, code: Code, **run: Any) -> Any:
-        from ._bounds import bounds
-        from ._distance import minimum_distance
-
         solver: Any = bounds if self.name == "bounds" else minimum_distance
         options = {key: value for key, value in self.options.items() if value is not None}
         if self.merge_cycles is not None:
@@ -96,10 +95,13 @@ def measure(
         lower, upper = (0, math.inf) if interval is None else (interval.lower, interval.upper)
         cells |= {f"{name}_lower": lower, f"{name}_upper": upper}
     if job.name == "distance":
-        positions = result.to_dict()["codeword"]
-        cells |= {"codeword": positions and " ".join(map(str, positions)), "nodes": result.nodes}
-    elif "guaranteed_errors" in job.columns:
-        cells["guaranteed_errors"] = result.guaranteed_errors
+        pairs = zip(result.codeword or (), result.values or (), strict=True)
+        word = " ".join(str(i) if code.q == 2 else f"{i}:{value}" for i, value in pairs)
+        cells |= {"codeword": word or None, "nodes": result.nodes}
+    else:
+        cells["note"] = result.note and one_line(result.note)
+        if "guaranteed_errors" in job.columns:
+            cells["guaranteed_errors"] = result.guaranteed_errors or 0
     spent = round(time.monotonic() - begun, 3)
     return cells | {"seconds": spent, "time_limit": seconds, "complete": bool(result.complete)}
 

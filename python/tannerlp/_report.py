@@ -129,6 +129,7 @@ def _code(row: Row) -> dict[str, str]:
         lower, upper = row.get(f"{name}_lower"), row.get(f"{name}_upper")
         return "" if lower is None or upper is None else interval_text(lower, upper)
 
+    why = row.get("note") or "open"
     return {
         "code": row["code"],
         "n": known("length"),
@@ -137,7 +138,7 @@ def _code(row: Row) -> dict[str, str]:
         "check bound": interval("check_bound"),
         "minimum distance": interval("minimum_distance"),
         "corrects": known("guaranteed_errors"),
-        "note": f"error: {row['error']}" if row["error"] else "" if row["complete"] else "open",
+        "note": f"error: {row['error']}" if row["error"] else "" if row["complete"] else why,
     }
 
 

@@ -13,9 +13,10 @@ from typing import Any
 from . import _run
 from ._bp import BPDecoder
 from ._channels import Channel
-from ._code import Code
+from ._code import Code, checked_code
 from ._confidence import clopper_pearson, korn_graubard
 from ._journal import SIMULATION, VERSION, Journal, Row, fingerprint, one_line
+from ._lp import LPDecoder
 from ._report import Rows
 from ._trials import Experiment, Failure, run_trials
 from ._workers import Workers
@@ -40,7 +41,7 @@ def simulate(
     frames: int = 100_000,
     all_zero: bool = False,
     rate: float | None = None,
-    engine: str | None = None,
+    engine: str = "splitting",
     lp_iterations: int | None = None,
     bp_iterations: int = 100,
     name: str | None = None,
@@ -73,8 +74,7 @@ def simulate(
             and raise `errors` or `frames`.
         executor: Where to decode, in place of this machine's threads.
     """
-    if not isinstance(code, Code):
-        raise InputError(f"the code must be a tannerlp.Code, not {type(code).__name__}")
+    checked_code(code)
     workers: Workers[tuple[_Point, range]] = Workers(executor, threads, time_limit)
     model = Channel.of(channel, code, rate)
     given = [levels] if isinstance(levels, numbers.Real | str) else _listed("levels", levels)
@@ -132,18 +132,15 @@ def _listed(name: str, values: Any) -> list[Any]:
 
 
 def _decoder(
-    name: str, code: Code, engine: str | None, lp_iterations: int | None, bp_iterations: int
-) -> Any:
+    name: str, code: Code, engine: str, lp_iterations: int | None, bp_iterations: int
+) -> BPDecoder | LPDecoder:
     if name == "bp":
         return BPDecoder(code, bp_iterations)
     match = re.fullmatch(r"lp(-merged(?::([0-9]{1,9}))?)?", name)
     if not match:
         raise InputError(f"a decoder must be lp, lp-merged, lp-merged:LENGTH or bp, not {name!r}")
-    from ._lp import LPDecoder
-
-    given: dict[str, Any] = {"engine": engine, "max_iterations": lp_iterations}
-    options = {key: value for key, value in given.items() if value is not None}
-    return LPDecoder(code.merge_cycles(int(match[2] or 6)) if match[1] else code, **options)
+    code = code.merge_cycles(int(match[2] or 6)) if match[1] else code
+    return LPDecoder(code, engine=engine, max_iterations=lp_iterations)
 
 
 @dataclass(frozen=True)

@@ -51,7 +51,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--rate", type=float, help="the rate for Eb/N0 (default: dimension / transmitted length)"
     )
-    parser.add_argument("--engine", choices=("splitting", "dual-ascent"), help="the LP's solver")
+    parser.add_argument(
+        "--engine",
+        choices=("splitting", "dual-ascent"),
+        default="splitting",
+        help="the LP's solver",
+    )
     parser.add_argument("--lp-iterations", type=int, metavar="N", help="the most for one frame")
     parser.add_argument("--bp-iterations", type=int, default=100, metavar="N", help="default: 100")
     add_experiment_options(parser)

@@ -95,7 +95,5 @@ def _describe(rows: Rows) -> str:
             saved = f", saved as {rows.saved[index]}" if rows.saved else ""
             lines.append(f"best of length {row['length']}: {row['code']}{saved}")
     if not rows.complete:
-        lines.append(
-            f"{sum(row['complete'] for row in rows)} codes are settled, and others are not"
-        )
+        lines.append(f"incomplete; codes settled: {sum(row['complete'] for row in rows)}")
     return "\n".join(lines)
