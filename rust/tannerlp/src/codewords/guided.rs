@@ -1,7 +1,8 @@
 //! The impulse method: hold a few symbols nonzero, let a decoder rank the others, and solve for
 //! the codewords that vanish where it is surest of zero.
 //!
-//! No one setting suits all codes, so each frame draws its own gain, noise and impulses.
+//! No one setting suits all codes, so most frames draw their own, and the rest take the setting
+//! that gave the lightest word.
 
 use std::array::from_fn;
 use std::ops::Range;
@@ -16,23 +17,48 @@ use super::{Method, Random, Record, Subcode};
 
 /// The work in a round, in entries visited.
 const ROUND: usize = 400_000;
-/// Decoder iterations from one set of priors, and between trials of the ranking.
-const ITERATIONS: usize = 32;
-const TRIAL_EVERY: usize = 4;
+/// Decoder iterations from one set of priors. Fresh impulses gain more than further ones.
+const ITERATIONS: usize = 12;
+/// The frames that take the setting of the record.
+const PROVEN_FRAMES: usize = 3;
 const MAX_IMPULSES: usize = 6;
 const SYMBOLS_PER_CLUSTER: usize = 200;
 const GAINS: Range<f32> = 0.65..1.05;
 /// The logarithm of the noise on priors of 1.
-const LOG_NOISE: Range<f32> = -2.3..0.2;
+const LOG_NOISE: Range<f32> = -4.0..0.2;
 /// How far priors lean towards a frame's lightest word, so that it descends to lighter ones.
 const LEAN: f32 = 0.7;
 /// Restarts without a lighter word, after which a frame forgets its own.
 const PATIENCE: usize = 3;
 
+#[derive(Clone, Copy, Default)]
+struct Setting {
+    gain: f32,
+    noise: f32,
+    /// A long code has room for several clusters of impulses, which then share one trial.
+    clusters: usize,
+    /// Impulses in a cluster.
+    impulses: usize,
+}
+
+impl Setting {
+    fn draw(length: usize, random: &mut Random) -> Self {
+        let most = (length / SYMBOLS_PER_CLUSTER).max(1) as f32;
+        Self {
+            gain: random.random_range(GAINS),
+            noise: random.random_range(LOG_NOISE).exp(),
+            clusters: most.powf(random.random_range(-0.5..1.0)).max(1.0) as usize,
+            impulses: (MAX_IMPULSES as f32 + 1.0).powf(random.random()) as usize,
+        }
+    }
+}
+
 pub(super) struct Guided<P> {
     beliefs: Beliefs,
     ordered: Ordered<P>,
-    gains: Frames,
+    settings: [Setting; FRAMES],
+    /// The setting that gave the record.
+    proven: Option<Setting>,
     /// Each frame's lightest word, and the restarts since it was found.
     descents: [(Record, usize); FRAMES],
     iteration: usize,
@@ -46,7 +72,8 @@ impl<P: Symbols> Guided<P> {
         Self {
             beliefs: Beliefs::new(&subcode.matrix),
             ordered: Ordered::default(),
-            gains: [0.0; FRAMES],
+            settings: Default::default(),
+            proven: None,
             descents: Default::default(),
             iteration: 0,
             untried: 0,
@@ -56,8 +83,11 @@ impl<P: Symbols> Guided<P> {
 
     fn restart(&mut self, subcode: &Subcode, random: &mut Random) {
         self.beliefs.clear();
-        self.gains = from_fn(|_| random.random_range(GAINS));
-        let noise: Frames = from_fn(|_| random.random_range(LOG_NOISE).exp() / 128.0);
+        self.settings = from_fn(|frame| match self.proven {
+            Some(setting) if frame < PROVEN_FRAMES => setting,
+            _ => Setting::draw(subcode.matrix.length, random),
+        });
+        let noise = self.settings.map(|setting| setting.noise / 128.0);
         let priors = &mut self.beliefs.totals;
         for prior in priors.iter_mut() {
             let bytes = random.random::<u64>().to_le_bytes();
@@ -71,10 +101,8 @@ impl<P: Symbols> Guided<P> {
             for (prior, &symbol) in priors.iter_mut().zip(&lightest.word) {
                 prior[frame] -= if symbol == 0 { 0.0 } else { LEAN };
             }
-            // A long code has room for several clusters of impulses, which then share one trial.
-            let most = (priors.len() / SYMBOLS_PER_CLUSTER).max(1) as f32;
-            for _ in 0..most.powf(random.random_range(-1.0..1.0)).max(1.0) as usize {
-                for column in cluster(subcode, random) {
+            for _ in 0..self.settings[frame].clusters {
+                for column in walk(subcode, random).take(self.settings[frame].impulses) {
                     priors[column][frame] = IMPULSE;
                 }
             }
@@ -106,20 +134,20 @@ impl<P: Symbols> Guided<P> {
         }
         if lightest.weight < record.weight {
             record.clone_from(lightest);
+            self.proven = Some(self.settings[frame]);
         }
         work + 8 * self.ranking.len()
     }
 }
 
-/// A short random walk on the columns. A light word's symbols lie close together like this.
-fn cluster(subcode: &Subcode, random: &mut Random) -> impl Iterator<Item = usize> {
+/// A random walk on the columns. A light word's symbols lie close together like this.
+fn walk(subcode: &Subcode, random: &mut Random) -> impl Iterator<Item = usize> {
     let first = random.random_range(0..subcode.matrix.length);
-    let count = random.random_range(1..=MAX_IMPULSES);
     let step = |&column: &usize| {
         let row = *subcode.columns[column].choose(random)?;
         Some(*subcode.matrix.rows[row as usize].choose(random)? as usize)
     };
-    std::iter::successors(Some(first), step).take(count)
+    std::iter::successors(Some(first), step)
 }
 
 impl<P: Symbols> Method for Guided<P> {
@@ -135,10 +163,11 @@ impl<P: Symbols> Method for Guided<P> {
             if self.iteration.is_multiple_of(ITERATIONS) {
                 self.restart(subcode, random);
             }
-            self.beliefs.iterate(&subcode.matrix, self.gains);
+            self.beliefs
+                .iterate(&subcode.matrix, self.settings.map(|setting| setting.gain));
             self.iteration += 1;
             work += 2 * subcode.size();
-            if self.iteration.is_multiple_of(TRIAL_EVERY) {
+            if self.iteration.is_multiple_of(ITERATIONS) {
                 self.untried = FRAMES;
             }
         }
