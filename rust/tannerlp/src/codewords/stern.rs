@@ -14,7 +14,7 @@ use crate::code::{Alphabet, Matrix};
 /// The most combinations of one half's rows.
 const MAX_COMBINATIONS: usize = 1 << 15;
 /// The work in a round, in packets handled.
-const ROUND: usize = 500_000;
+const ROUND: usize = 200_000;
 /// The cost of listing a combination or meeting one, in the same unit.
 const VISIT: usize = 10;
 const NONE: u32 = u32::MAX;
@@ -102,7 +102,7 @@ impl<P: Symbols> Stern<P> {
             });
         });
         let mut work = heads.len() / 8 + chosen.len() * self.width + 2 * VISIT * listed.len();
-        let most = work + 4 * ROUND;
+        let most = work + 10 * ROUND;
         for_each_combination(right, zero, field, |first, second, factor| {
             let (key, lead) = P::direction(window(first), factor, window(second), field);
             let mut at = if work < most { heads[key] } else { NONE };
