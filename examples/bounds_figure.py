@@ -8,9 +8,9 @@ import tannerlp as tl
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("folder", type=Path, help="for the rows and the picture; run again to resume")
-parser.add_argument("--lengths", type=int, nargs="+", default=[40, 60, 80, 100, 200, 300, 400])
+parser.add_argument("--lengths", type=int, nargs="+", default=[40, 80, 120, 160, 200, 300, 400])
 parser.add_argument("--codes", type=int, default=10, help="of each length")
-parser.add_argument("--seconds", type=float, default=1, help="for one search on one code")
+parser.add_argument("--seconds", type=float, default=1, help="for the exact distance of one code")
 parser.add_argument("--threads", type=int)
 args = parser.parse_args()
 args.folder.mkdir(parents=True, exist_ok=True)
@@ -30,7 +30,7 @@ def sweep(name: str, job: str, **options: Any) -> tl.Rows:
 
 plain = sweep("plain", "bounds")
 merged = sweep("merged", "bounds", only="check", merge_cycles=6)
-bar = sweep("bar", "distance", method="bar", time_per_code=args.seconds)
+bar = sweep("bar", "distance", method="bar")
 search = sweep("search", "distance", time_per_code=args.seconds)
 curves = {
     "minimum distance (hollow: not all settled)": (search, "minimum_distance"),
@@ -44,5 +44,5 @@ for label, (rows, bound) in curves.items():
     for length in args.lengths:
         own = [row for row in rows if row["length"] == length]
         mean = sum(row[f"{bound}_lower"] for row in own) / len(own)
-        print(f"  {length:5}  {mean:6.2f}  {sum(row['complete'] for row in own)} settled")
+        print(f"  {length:5}  {mean:6.2f}  {sum(row['complete'] for row in own)} closed")
 tl.plots.bounds(curves, args.folder / "bounds.png")

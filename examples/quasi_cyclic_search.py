@@ -11,7 +11,7 @@ import tannerlp as tl
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("folder", type=Path, help="for the rows, the best code and the picture")
 parser.add_argument("--codes", type=int, default=1000)
-parser.add_argument("--circulant", type=int, default=19, help="the length is five times this")
+parser.add_argument("--circulant", type=int, default=23, help="the length is five times this")
 parser.add_argument("--threads", type=int)
 args = parser.parse_args()
 args.folder.mkdir(parents=True, exist_ok=True)

@@ -113,7 +113,7 @@ def bounds(
 
     `rows` come from a sweep, or are the name of its output. To compare sweeps, map each label to
     a sweep's rows and one of "fractional_distance", "check_bound" and "minimum_distance".
-    A hollow marker is a mean over intervals that are not all closed.
+    A hollow marker is a mean over intervals of which a time limit left some open.
     """
     if isinstance(rows, Mapping):
         series = {label: (_table(part, SWEEP), name) for label, (part, name) in rows.items()}
@@ -128,12 +128,14 @@ def bounds(
         if column not in table[0]:
             raise InputError(f"the sweep for {label!r} has no column {column}")
         finite = [row for row in table if not row["error"] and row[column] < math.inf]
-        length, value, complete = np.array(
-            [[row[key] for row in finite] for key in ("length", column, "complete")], float
+        length, value, complete, limit = np.array(
+            [[row[key] for row in finite] for key in ("length", column, "complete", "time_limit")],
+            float,
         )
+        is_cut = (complete == 0) & (limit < math.inf)
         lengths = np.unique(length)
         means = np.array([value[length == n].mean() for n in lengths])
-        is_open = np.array([not complete[length == n].all() for n in lengths], bool)
+        is_open = np.array([is_cut[length == n].any() for n in lengths], bool)
         style: dict[str, Any] = {"color": f"C{index}", "marker": _MARKERS[index % len(_MARKERS)]}
         axes.scatter(length, value, s=6, color=style["color"], alpha=0.35, linewidths=0)
         axes.plot(lengths, means, label=_plain(label), markersize=5, linewidth=1.2, **style)
