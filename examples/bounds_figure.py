@@ -33,7 +33,7 @@ merged = sweep("merged", "bounds", only="check", merge_cycles=6)
 bar = sweep("bar", "distance", method="bar")
 search = sweep("search", "distance", time_per_code=args.seconds)
 curves = {
-    "minimum distance (hollow: not all settled)": (search, "minimum_distance"),
+    "minimum distance": (search, "minimum_distance"),
     "bar method": (bar, "minimum_distance"),
     "Algorithm 2, cycles merged": (merged, "check_bound"),
     "Algorithm 2": (plain, "check_bound"),

@@ -8,7 +8,7 @@ import tannerlp as tl
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("folder", type=Path, help="for the rows and the picture; run again to resume")
 parser.add_argument("--length", type=int, default=1002)
-parser.add_argument("--frames", type=int, default=50_000, help="the most at one level")
+parser.add_argument("--frames", type=int, default=40_000, help="the most at one level")
 parser.add_argument("--threads", type=int)
 args = parser.parse_args()
 args.folder.mkdir(parents=True, exist_ok=True)

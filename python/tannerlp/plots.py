@@ -145,7 +145,7 @@ def bounds(
     axes.set_ylim(bottom=0)
     axes.locator_params("x", integer=True, min_n_ticks=1)
     axes.grid(alpha=0.3)
-    axes.legend()
+    axes.legend(fontsize="small")
     return _finish(axes, path)
 
 
@@ -181,7 +181,7 @@ def matrix(
         bits = [bit for bit in np.argsort(least, kind="stable")[:weakest] if least[bit] < math.inf]
         if bits:
             label = (
-                f"marked: the {len(bits)} weakest bits, with bounds from {_floor(least[bits[0]])}"
+                f"marked: the {len(bits)} bits with the least bounds, from {_floor(least[bits[0]])}"
             )
             where: dict[str, Any] = {"transform": axes.get_xaxis_transform(), "clip_on": False}
             axes.plot(bits, [1.02] * len(bits), "v", color="C0", **where)
