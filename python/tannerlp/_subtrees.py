@@ -13,14 +13,14 @@ LOCAL_SECONDS = 0.25
 """The time for which a level is searched here, to settle it or to split it into subtrees."""
 TASK_SECONDS = 1.5
 """The time after which a worker hands back what is left of its subtrees."""
-MOST_TASKS = 1024
 
 Records = list[tuple[int, bytes]]
+Outcome = tuple[State, Records, float]
 
 
 def search_subtrees(
     code: Code, state: State, threads: int, seconds: float, records: bool
-) -> tuple[State, Records]:
+) -> Outcome:
     """A worker's task. It keeps nothing, so it can be run again if the worker dies."""
     chunks: Records = []
     settings = {
@@ -32,7 +32,9 @@ def search_subtrees(
         "observer": None,
         "sink": (lambda *chunk: chunks.append(chunk)) if records else None,
     }
-    return _core.minimum_distance(_run.start(threads, seconds), code._native, settings), chunks
+    begun = time.monotonic()
+    state = _core.minimum_distance(_run.start(threads, seconds), code._native, settings)
+    return state, chunks, time.monotonic() - begun
 
 
 def spread(
@@ -81,7 +83,8 @@ class _Level:
     ) -> None:
         self.run, self.code, self.state, self.threads = run, code, state, threads
         self.sink, self.observer = settings["sink"], settings["observer"]
-        self.tasks: dict[Future[tuple[State, Records]], list[list[int]]] = {}
+        self.tasks: dict[Future[Outcome], list[list[int]]] = {}
+        self.recent: list[tuple[float, float]] = []  # When each task ended, and how long it ran.
 
     def snapshot(self) -> State:
         away = [path for paths in self.tasks.values() for path in paths]
@@ -106,8 +109,12 @@ class _Level:
 
     def submit(self, executor: Executor) -> None:
         """Deal the waiting subtrees out like cards, so that each task has large and small ones."""
+        # An executor does not tell its size, so twice the workers seen at work are kept in tasks.
+        window = 2 * TASK_SECONDS
+        self.recent = [(end, ran) for end, ran in self.recent if end > time.monotonic() - window]
+        wanted = 4 + round(2 * sum(ran for _, ran in self.recent) / window)
         waiting = sorted(self.state["open"], key=len)
-        count = min(len(waiting), MOST_TASKS - len(self.tasks), max(1, len(waiting) // 16))
+        count = max(0, min(len(waiting), wanted - len(self.tasks)))
         for hand in range(count):
             paths = waiting[hand::count]
             part = self.state | {"open": paths, "nodes": 0, "words": []}
@@ -118,8 +125,9 @@ class _Level:
         if count:
             self.state["open"] = []
 
-    def collect(self, task: Future[tuple[State, Records]]) -> None:
-        part, chunks = task.result()
+    def collect(self, task: Future[Outcome]) -> None:
+        part, chunks, seconds = task.result()
+        self.recent.append((time.monotonic(), seconds))
         for chunk in chunks:
             self.sink(*chunk)
         # One assignment, so that Ctrl-C cannot leave a task's subtrees unaccounted for.

@@ -1,0 +1,211 @@
+"""Forgeries are rewritten with correct checksums, so that the mathematics must reject them."""
+
+import json
+import random
+import struct
+import zlib
+from pathlib import Path
+
+import pytest
+import random_codes
+
+import tannerlp as tl
+from tannerlp._verify import reader
+
+FIXTURES = Path(__file__).parent / "fixtures"
+SMALL = "gallager:n=48,dv=3,dc=4,seed=1"
+
+
+class Certificate:
+    def __init__(self, path):
+        with open(path, "rb") as file:
+            source = reader.Reader(file)
+            self.header, self.claims = source.json(reader.HEADER), source.json(reader.CLAIMS)
+            levels = {0, self.claims["level"]}
+            self.records = [
+                [level, kind, list(key), body.tolist()]
+                for level in sorted(levels)
+                for kind, key, body in source.records(level)
+            ]
+
+    def of_kind(self, kind):
+        return [record for record in self.records if record[1] == kind]
+
+    def save(self, path):
+        chunks = [(reader.HEADER, json.dumps(self.header).encode())]
+        for level, kind, key, body in self.records:
+            data = bytearray()
+            for number in [2 + len(key) + len(body), kind, len(key), *key, *body]:
+                rest = 2 * number if number >= 0 else -2 * number - 1
+                while rest >= 128:
+                    data.append(rest % 128 + 128)
+                    rest //= 128
+                data.append(rest)
+            chunks.append((level, data))
+        with open(path, "wb") as file:
+            file.write(reader.MAGIC)
+            for level, data in [*chunks, (reader.CLAIMS, json.dumps(self.claims).encode())]:
+                packed = zlib.compress(data)
+                chunk = struct.pack("<iI", level, len(packed)) + packed
+                file.write(chunk + struct.pack("<I", zlib.crc32(chunk)))
+        return path
+
+
+@pytest.fixture
+def forge(tmp_path):
+    """Makes a certificate, lets `change` alter it, and gives the reason for its rejection."""
+
+    def reason(code, job, change, **options):
+        job(code, certificate=tmp_path / "true", threads=1, **options)
+        certificate = Certificate(tmp_path / "true")
+        assert tl.verify(code, certificate.save(tmp_path / "copy")).valid
+        change(certificate)
+        verdict = tl.verify(code, certificate.save(tmp_path / "forged"))
+        assert not verdict.valid and verdict.lower is None
+        return verdict.reason
+
+    return reason
+
+
+def test_the_tanner_codes_two_distances_verify(cli, tmp_path):
+    proof = tmp_path / "proof"
+    ends = cli("bounds", "tanner155", "--certificate", proof, "--json").json
+    run = cli("verify", "tanner155", proof, "--json")
+    assert (run.status, run.json["valid"], run.json["minimum_distance"]["lower"]) == (0, True, 10)
+    for name in ("fractional_distance", "check_bound"):
+        assert run.json[name]["lower"] == ends[name]["lower"]
+    assert cli("distance", "tanner155", "--certificate", proof).status == 0
+    assert cli("verify", "tanner155", proof, "--json").json["minimum_distance"] == {"lower": 20, "upper": 20}
+
+
+@pytest.mark.parametrize("name", ["gldpc-70.json", "simplex-56.json", "gf4-32.alist", "wimax-576.alist"])
+def test_certificates_of_the_reference_codes_verify(name, shared, tmp_path):
+    code, proof = tl.Code.from_file(shared / "codes" / name), tmp_path / "proof"
+    result = tl.bounds(code, certificate=proof)
+    assert tl.verify(code, proof).fractional_distance == result.fractional_distance.lower
+    result = tl.minimum_distance(code, at_least=10, certificate=proof)
+    assert tl.verify(code, proof).lower == result.lower
+
+
+def test_certificates_of_version_1_verify():
+    code = tl.codes.load(SMALL)
+    assert tl.verify(code, FIXTURES / "bounds-1.cert").check_bound > 1
+    assert tl.verify(code, FIXTURES / "distance-1.cert").lower == tl.minimum_distance(code).lower
+
+
+def halve_duals(kind):
+    def change(certificate):
+        for record in certificate.of_kind(kind):
+            if body := record[3]:
+                body[4 + body[3] :] = [u // 2 for u in body[4 + body[3] :]]
+
+    return change
+
+
+def drop(kind, place):
+    return lambda certificate: certificate.records.remove(certificate.of_kind(kind)[place])
+
+
+def drop_all(kind):
+    def change(certificate):
+        certificate.records = [record for record in certificate.records if record[1] != kind]
+
+    return change
+
+
+def test_an_altered_dual_is_rejected(forge):
+    code = tl.codes.tanner155()
+    assert "leaf proves only" in forge(code, tl.minimum_distance, halve_duals(reader.LEAF), at_least=14)
+    assert "not covered" in forge(code, tl.bounds, halve_duals(reader.WORD))
+    for kind in (reader.BIT, reader.SUBSET):
+        reason = forge(code, tl.bounds, halve_duals(kind))
+        assert "not covered" in reason or "outside its cone" in reason
+
+
+@pytest.mark.parametrize("place", [0, 7, -1])
+def test_a_missing_leaf_is_rejected(place, forge):
+    reason = forge(tl.codes.tanner155(), tl.minimum_distance, drop(reader.LEAF, place), at_least=14)
+    assert "leaf is missing" in reason
+
+
+def test_a_missing_face_or_word_is_rejected(forge):
+    code = tl.codes.tanner155()
+    assert "face" in forge(code, tl.bounds, drop_all(reader.BIT))
+    assert "face" in forge(code, tl.bounds, drop(reader.SUBSET, 0))
+    assert "word" in forge(code, tl.bounds, drop(reader.WORD, 0))
+
+
+def test_a_missing_facet_is_rejected(forge):
+    def shorten(certificate):
+        record = certificate.of_kind(reader.FACETS)[0]
+        record[3] = record[3][:-8]
+        last = len(record[3]) // 8
+        certificate.records = [r for r in certificate.records if r[1] != reader.FACET or r[2][2] != last]
+
+    code = tl.codes.gldpc(tl.codes.local("simplex"), 14, seed=3)
+    assert "facet is missing" in forge(code, tl.bounds, shorten)
+
+
+@pytest.mark.parametrize("name, claim", [("fractional_distance", "8.22"), ("check_bound", "9.5"), ("minimum_distance", "11"), ("check_bound", "nan"), ("minimum_distance", "inf")])
+def test_a_raised_claim_is_rejected(name, claim, forge):
+    assert forge(tl.codes.tanner155(), tl.bounds, lambda c: c.claims.update({name: claim}))
+
+
+def test_parity_is_not_taken_on_trust(forge):
+    # The tree rules out weight 2. Only if all weights were even would that prove a distance of 4.
+    code = tl.codes.hamming(4)
+    assert forge(code, tl.minimum_distance, lambda c: c.claims.update(minimum_distance="4"))
+
+
+def test_a_false_symmetry_is_rejected(forge):
+    def add_swap(certificate):
+        certificate.records.append([0, reader.SYMMETRY, [1, 0, *range(2, 155)], []])
+
+    assert "symmetry is false" in forge(tl.codes.tanner155(), tl.bounds, add_swap)
+    reason = forge(tl.codes.tanner155(), tl.minimum_distance, drop_all(reader.SYMMETRY), at_least=8)
+    assert "roots miss an orbit" in reason
+
+
+def test_a_false_check_or_codeword_is_rejected(forge):
+    code = tl.codes.load(SMALL)
+    assert "nodes" in forge(code, tl.bounds, lambda c: c.records.insert(0, [0, reader.NODE, [0, 1], []]))
+    shorter = lambda c: c.claims.update(codeword=c.claims["codeword"][1:], values=c.claims["values"][1:])  # noqa: E731
+    assert "codeword" in forge(code, tl.minimum_distance, shorter)
+
+
+def test_another_code_is_rejected_whatever_the_hash_says(cli, tmp_path):
+    other, proof = tl.codes.gallager(48, 3, 4, seed=2), FIXTURES / "distance-1.cert"
+    run = cli("verify", "tanner155", proof, "--json")
+    assert (run.status, run.json["valid"]) == (1, False) and "another code" in run.json["reason"]
+    certificate = Certificate(proof)
+    certificate.header["code"] = other.digest
+    assert "nodes" in tl.verify(other, certificate.save(tmp_path / "forged")).reason
+
+
+def test_a_truncated_or_damaged_file_is_rejected(tmp_path):
+    code, data, rng = tl.codes.load(SMALL), (FIXTURES / "distance-1.cert").read_bytes(), random.Random(1)
+    for place in [0, 5, len(reader.MAGIC), len(data) - 1, *rng.sample(range(len(data)), 100)]:
+        flipped = data[:place] + bytes([data[place] ^ 1 << rng.randrange(8)]) + data[place + 1 :]
+        for damaged in (data[:place], flipped):
+            (tmp_path / "proof").write_bytes(damaged)
+            assert not tl.verify(code, tmp_path / "proof").valid
+
+
+@pytest.mark.parametrize("job", [tl.bounds, tl.minimum_distance])
+@pytest.mark.parametrize("code", [tl.codes.gallager(24, 3, 4, seed=4), random_codes.nonbinary(1)])
+def test_no_mutation_crashes_the_verifier_or_proves_too_much(code, job, tmp_path):
+    job(code, certificate=tmp_path / "true")
+    distance, rng = tl.minimum_distance(code).lower, random.Random(2)
+    oddities = [0, 1, -1, 2, 63, 2**31, 2**61, -(2**61)]
+    for _ in range(150):
+        certificate = Certificate(tmp_path / "true")
+        certificate.claims["minimum_distance"] = str(distance + 2 * rng.randrange(2))
+        for _ in range(rng.randrange(1, 4)):
+            numbers = rng.choice(certificate.records)[rng.choice([2, 3])]
+            place = rng.randrange(min(len(numbers), rng.choice([5, 1000])) + 1)
+            numbers[place : place + rng.randrange(2)] = rng.sample(oddities, rng.randrange(2))
+        if rng.random() < 0.2:
+            target = rng.choice([certificate.claims, certificate.header])
+            target[rng.choice(list(target))] = rng.choice([None, [[]], [[9, -1]], {}, "x", 1e999, [0]])
+        verdict = tl.verify(code, certificate.save(tmp_path / "forged"))
+        assert not verdict.valid or verdict.lower <= distance <= (verdict.upper or distance)
