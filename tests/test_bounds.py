@@ -158,7 +158,10 @@ def test_merging_never_loosens_the_relaxation():
     tighter = 0
     for seed in range(12):
         code = tl.codes.gallager(32, 3, 4, seed)
-        plain, merged = tl.check_bound(code, gap=1e-5), tl.check_bound(code.merge_cycles(6), gap=1e-5)
+        plain, merged = (
+            tl.check_bound(code, gap=1e-5),
+            tl.check_bound(code.merge_cycles(6), gap=1e-5),
+        )
         assert merged.upper >= plain.lower
         tighter += merged.lower > plain.upper
     assert tighter
@@ -172,12 +175,16 @@ def test_merging_a_cycle_free_set_keeps_the_polytope():
     merged = code.merge(stars)
     llr = rng.normal(1, 1.2, (20, 155))
     plain, joint = (tl.LPDecoder(c, gap=1e-6).decode(llr) for c in (code, merged))
-    assert (plain.cost_lower <= joint.cost_upper).all() and (joint.cost_lower <= plain.cost_upper).all()
+    assert (plain.cost_lower <= joint.cost_upper).all() and (
+        joint.cost_lower <= plain.cost_upper
+    ).all()
     assert (plain.cost_upper < -0.1).any()
     assert_holds(tl.fractional_distance(merged), 156 / 19)
 
 
-@pytest.mark.parametrize("name", ["ethernet-2048.alist", "bch-127.alist", "dvbs2-64800.alist", "gf64-160.alist"])
+@pytest.mark.parametrize(
+    "name", ["ethernet-2048.alist", "bch-127.alist", "dvbs2-64800.alist", "gf64-160.alist"]
+)
 def test_a_time_limit_leaves_valid_intervals(name, shared):
     code = tl.Code.from_file(shared / "codes" / name)
     result = tl.bounds(code, time_limit=3)
@@ -198,7 +205,7 @@ def test_no_time_at_all_still_gives_intervals_and_a_certificate(tmp_path):
 
 
 def test_the_weakest_bits_are_those_of_the_lightest_pseudocodeword():
-    H = tl.codes.gallager(120, 3, 6, seed=2).matrix.toarray()
+    H = tl.codes.tanner155().matrix.toarray()
     H[:, 77] = H[:, 5]
     result = tl.fractional_distance(tl.Code(H))
     assert_holds(result, 2)

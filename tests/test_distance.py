@@ -31,7 +31,9 @@ def assert_agrees_with_enumeration(code, tmp_path):
     distance = min(weights, default=math.inf)
     result = tl.minimum_distance(code, all_words=True, certificate=tmp_path / "proof", threads=1)
     assert (result.lower, result.upper, result.complete) == (distance, distance, True)
-    listed = [word_of(code, *pair) for pair in zip(result.codewords, result.codeword_values, strict=True)]
+    listed = [
+        word_of(code, *pair) for pair in zip(result.codewords, result.codeword_values, strict=True)
+    ]
     assert sorted(map(bytes, listed)) == sorted(map(bytes, words[weights == distance]))
     verdict = tl.verify(code, tmp_path / "proof")
     assert verdict.valid, verdict.reason
@@ -72,14 +74,10 @@ def test_every_reference_distance_comes_out_with_its_codeword(shared):
         if "minimum_distance" in values:
             code = tl.Code.from_file(shared / "codes" / name)
             result = tl.minimum_distance(code)
-            assert result.lower == result.upper == len(result.codeword) == values["minimum_distance"]
+            assert (
+                result.lower == result.upper == len(result.codeword) == values["minimum_distance"]
+            )
             assert code.contains(word_of(code, result.codeword, result.values))
-
-
-def test_the_tanner_code_has_1023_words_of_weight_20(cli):
-    out = cli("distance", "tanner155", "--all-words", "--json").json
-    assert out["minimum_distance"] == {"lower": 20, "upper": 20}
-    assert (out["count"], out["complete"], len(out["codeword"])) == (1023, True, 20)
 
 
 def test_at_least_answers_only_its_question(cli):
@@ -109,16 +107,13 @@ def test_the_papers_refinements_lie_between_algorithm_2_and_the_distance(method,
     assert gains or method == "pairs"
 
 
-def hard_code():
-    """It takes a few seconds on one thread."""
-    return "gallager:n=160,dv=3,dc=4,seed=3"
-
-
 def test_a_stopped_search_resumes_with_its_certificate(tmp_path):
-    code = tl.codes.gallager(100, 3, 4, seed=5)
+    code = tl.codes.gallager(160, 3, 4, seed=2)
     files = {"checkpoint": tmp_path / "state", "certificate": tmp_path / "proof"}
     expected, steps = tl.minimum_distance(code, all_words=True), 0
-    while not (result := tl.minimum_distance(code, all_words=True, time_limit=0.002 * 1.5**steps, **files)).complete:
+    while not (
+        result := tl.minimum_distance(code, all_words=True, time_limit=0.002 * 1.5**steps, **files)
+    ).complete:
         assert tl.verify(code, files["certificate"]).lower == result.lower <= expected.lower
         steps += 1
     assert steps > 1 and result.codewords == expected.codewords
@@ -126,14 +121,18 @@ def test_a_stopped_search_resumes_with_its_certificate(tmp_path):
 
 
 def test_a_search_that_is_killed_and_resumed_gives_the_same_answer(tmp_path):
-    command = [sys.executable, "-m", "tannerlp", "distance", hard_code(), "--json", "--all-words"]
+    command = [sys.executable, "-m", "tannerlp", "distance", "tanner155", "--json", "--all-words"]
     expected = json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
+    assert expected["count"] == 1023  # The published number of words of weight 20.
     state, rng, kills = tmp_path / "state", random.Random(1), 0
     command += ["--threads", "1", "--checkpoint", state]
     while True:
         before = state.read_bytes() if state.exists() else None
         with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
-            while process.poll() is None and (state.read_bytes() if state.exists() else None) == before:
+            while (
+                process.poll() is None
+                and (state.read_bytes() if state.exists() else None) == before
+            ):
                 time.sleep(0.01)
             try:
                 output = process.communicate(timeout=rng.uniform(0, 0.9) if kills < 3 else None)[0]
@@ -185,10 +184,15 @@ def test_an_executor_gives_the_same_words_and_a_valid_certificate(hasty, tmp_pat
             self.tasks += 1
             return super().submit(*task)
 
-    code = tl.codes.gallager(120, 3, 4, seed=5)
+    code = tl.codes.gallager(160, 3, 4, seed=2)
     with Counting(2) as executor:
-        result = tl.minimum_distance(code, all_words=True, executor=executor, certificate=tmp_path / "proof")
-    assert executor.tasks > 1 and result.codewords == tl.minimum_distance(code, all_words=True).codewords
+        result = tl.minimum_distance(
+            code, all_words=True, executor=executor, certificate=tmp_path / "proof"
+        )
+    assert (
+        executor.tasks > 1
+        and result.codewords == tl.minimum_distance(code, all_words=True).codewords
+    )
     assert tl.verify(code, tmp_path / "proof").lower == result.lower
 
 

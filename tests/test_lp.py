@@ -35,7 +35,9 @@ def test_certified_words_match_exhaustive_decoding():
     certified = 0
     for seed in range(80):
         code, rng = random_codes.binary(seed), np.random.default_rng(seed)
-        llr = np.vstack([rng.normal(0.5, 2, (6, code.length)), rng.integers(-1, 3, (3, code.length))])
+        llr = np.vstack(
+            [rng.normal(0.5, 2, (6, code.length)), rng.integers(-1, 3, (3, code.length))]
+        )
         certified += assert_agrees(code, llr).ml_certified.sum()
         assert_agrees(code, llr, gap=1e-5)
     assert 300 < certified < 720

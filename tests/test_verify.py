@@ -75,10 +75,15 @@ def test_the_tanner_codes_two_distances_verify(cli, tmp_path):
     for name in ("fractional_distance", "check_bound"):
         assert run.json[name]["lower"] == ends[name]["lower"]
     assert cli("distance", "tanner155", "--certificate", proof).status == 0
-    assert cli("verify", "tanner155", proof, "--json").json["minimum_distance"] == {"lower": 20, "upper": 20}
+    assert cli("verify", "tanner155", proof, "--json").json["minimum_distance"] == {
+        "lower": 20,
+        "upper": 20,
+    }
 
 
-@pytest.mark.parametrize("name", ["gldpc-70.json", "simplex-56.json", "gf4-32.alist", "wimax-576.alist"])
+@pytest.mark.parametrize(
+    "name", ["gldpc-70.json", "simplex-56.json", "gf4-32.alist", "wimax-576.alist"]
+)
 def test_certificates_of_the_reference_codes_verify(name, shared, tmp_path):
     code, proof = tl.Code.from_file(shared / "codes" / name), tmp_path / "proof"
     result = tl.bounds(code, certificate=proof)
@@ -106,6 +111,16 @@ def drop(kind, place):
     return lambda certificate: certificate.records.remove(certificate.of_kind(kind)[place])
 
 
+def drop_case(kind):
+    """A case may have several records, each better than the last."""
+
+    def change(certificate):
+        case = certificate.of_kind(kind)[-1][:3]
+        certificate.records = [record for record in certificate.records if record[:3] != case]
+
+    return change
+
+
 def drop_all(kind):
     def change(certificate):
         certificate.records = [record for record in certificate.records if record[1] != kind]
@@ -115,7 +130,9 @@ def drop_all(kind):
 
 def test_an_altered_dual_is_rejected(forge):
     code = tl.codes.tanner155()
-    assert "leaf proves only" in forge(code, tl.minimum_distance, halve_duals(reader.LEAF), at_least=14)
+    assert "leaf proves only" in forge(
+        code, tl.minimum_distance, halve_duals(reader.LEAF), at_least=14
+    )
     assert "not covered" in forge(code, tl.bounds, halve_duals(reader.WORD))
     for kind in (reader.BIT, reader.SUBSET):
         reason = forge(code, tl.bounds, halve_duals(kind))
@@ -131,8 +148,8 @@ def test_a_missing_leaf_is_rejected(place, forge):
 def test_a_missing_face_or_word_is_rejected(forge):
     code = tl.codes.tanner155()
     assert "face" in forge(code, tl.bounds, drop_all(reader.BIT))
-    assert "face" in forge(code, tl.bounds, drop(reader.SUBSET, 0))
-    assert "word" in forge(code, tl.bounds, drop(reader.WORD, 0))
+    assert "face" in forge(code, tl.bounds, drop_case(reader.SUBSET))
+    assert "word" in forge(code, tl.bounds, drop_case(reader.WORD))
 
 
 def test_a_missing_facet_is_rejected(forge):
@@ -140,13 +157,24 @@ def test_a_missing_facet_is_rejected(forge):
         record = certificate.of_kind(reader.FACETS)[0]
         record[3] = record[3][:-8]
         last = len(record[3]) // 8
-        certificate.records = [r for r in certificate.records if r[1] != reader.FACET or r[2][2] != last]
+        certificate.records = [
+            r for r in certificate.records if r[1] != reader.FACET or r[2][2] != last
+        ]
 
     code = tl.codes.gldpc(tl.codes.local("simplex"), 14, seed=3)
     assert "facet is missing" in forge(code, tl.bounds, shorten)
 
 
-@pytest.mark.parametrize("name, claim", [("fractional_distance", "8.22"), ("check_bound", "9.5"), ("minimum_distance", "11"), ("check_bound", "nan"), ("minimum_distance", "inf")])
+@pytest.mark.parametrize(
+    "name, claim",
+    [
+        ("fractional_distance", "8.22"),
+        ("check_bound", "9.5"),
+        ("minimum_distance", "11"),
+        ("check_bound", "nan"),
+        ("minimum_distance", "inf"),
+    ],
+)
 def test_a_raised_claim_is_rejected(name, claim, forge):
     assert forge(tl.codes.tanner155(), tl.bounds, lambda c: c.claims.update({name: claim}))
 
@@ -168,8 +196,12 @@ def test_a_false_symmetry_is_rejected(forge):
 
 def test_a_false_check_or_codeword_is_rejected(forge):
     code = tl.codes.load(SMALL)
-    assert "nodes" in forge(code, tl.bounds, lambda c: c.records.insert(0, [0, reader.NODE, [0, 1], []]))
-    shorter = lambda c: c.claims.update(codeword=c.claims["codeword"][1:], values=c.claims["values"][1:])  # noqa: E731
+    assert "nodes" in forge(
+        code, tl.bounds, lambda c: c.records.insert(0, [0, reader.NODE, [0, 1], []])
+    )
+    shorter = lambda c: c.claims.update(
+        codeword=c.claims["codeword"][1:], values=c.claims["values"][1:]
+    )  # noqa: E731
     assert "codeword" in forge(code, tl.minimum_distance, shorter)
 
 
@@ -183,7 +215,11 @@ def test_another_code_is_rejected_whatever_the_hash_says(cli, tmp_path):
 
 
 def test_a_truncated_or_damaged_file_is_rejected(tmp_path):
-    code, data, rng = tl.codes.load(SMALL), (FIXTURES / "distance-1.cert").read_bytes(), random.Random(1)
+    code, data, rng = (
+        tl.codes.load(SMALL),
+        (FIXTURES / "distance-1.cert").read_bytes(),
+        random.Random(1),
+    )
     for place in [0, 5, len(reader.MAGIC), len(data) - 1, *rng.sample(range(len(data)), 100)]:
         flipped = data[:place] + bytes([data[place] ^ 1 << rng.randrange(8)]) + data[place + 1 :]
         for damaged in (data[:place], flipped):
@@ -206,6 +242,8 @@ def test_no_mutation_crashes_the_verifier_or_proves_too_much(code, job, tmp_path
             numbers[place : place + rng.randrange(2)] = rng.sample(oddities, rng.randrange(2))
         if rng.random() < 0.2:
             target = rng.choice([certificate.claims, certificate.header])
-            target[rng.choice(list(target))] = rng.choice([None, [[]], [[9, -1]], {}, "x", 1e999, [0]])
+            target[rng.choice(list(target))] = rng.choice(
+                [None, [[]], [[9, -1]], {}, "x", 1e999, [0]]
+            )
         verdict = tl.verify(code, certificate.save(tmp_path / "forged"))
         assert not verdict.valid or verdict.lower <= distance <= (verdict.upper or distance)

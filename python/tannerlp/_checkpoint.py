@@ -20,6 +20,7 @@ _DEPTHS = {
     "nodes": 0,
     "searched": 0,
     "level": 0,
+    "symmetries": 2,
     "roots": 1,
     "root_bounds": 1,
     "words": 2,
@@ -32,7 +33,7 @@ def _checksum(content: object) -> str:
 
 
 def _identity(code: Code) -> dict[str, str]:
-    return {"code": code.digest, "relaxation": _checksum([code.merged, code.symmetries])}
+    return {"code": code.digest, "merged": _checksum(code.merged)}
 
 
 def save(path: text.FilePath, code: Code, state: State, mark: Mark | None) -> None:
@@ -77,8 +78,8 @@ def _read(content: Any, checksum: str, code: Code) -> tuple[State, Mark | None]:
     identity = _identity(code)
     if content["code"] != identity["code"]:
         raise InputError("the checkpoint is of another code")
-    if content["relaxation"] != identity["relaxation"]:
-        raise InputError("the checkpoint was made with other merged checks or symmetries")
+    if content["merged"] != identity["merged"]:
+        raise InputError("the checkpoint was made with other merged checks")
     search, mark = content["search"], content["certificate"]
     state = {
         name: _numbers(search[name], depth, 2**63 if depth == 0 else 2**32)

@@ -7,6 +7,7 @@ from typing import Any
 from . import _core, _run
 from ._checkpoint import State
 from ._code import Code
+from ._executors import hush_cancellations
 from .errors import InputError
 
 LOCAL_SECONDS = 0.25
@@ -50,6 +51,7 @@ def spread(
         raise InputError(
             f"the executor must be a concurrent.futures.Executor, not {type(executor).__name__}"
         )
+    hush_cancellations(executor)
     state, seconds = settings["resume"], LOCAL_SECONDS
     while True:
         state = _core.minimum_distance(

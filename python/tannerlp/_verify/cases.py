@@ -44,6 +44,7 @@ class Cases:
     ) -> None:
         self.lp, self.permutations, self.facets = lp, permutations, facets
         width, alphabet = lp.width, lp.alphabet
+        checked = set(lp.plain.tolist())
         nodes = {lp.canonical(node, int) for node in lp.locals} if permutations else set()
         for images in permutations:
             require(sorted(images) == list(range(lp.size // width)), "a symmetry is no permutation")
@@ -55,6 +56,8 @@ class Cases:
         self.least_value = alphabet.mul[list(alphabet.inverse)].min(axis=0)[1:] - 1
         symbols = self._firsts(lp.size // width, lambda symbol, image: image(symbol))
         self.orbit = (np.array(symbols)[:, None] * width + self.least_value).ravel()
+        # In a plain check, the other bits sum to at least as much as any one.
+        self._least = [Fraction(1 + (bit in checked)) for bit in range(lp.size)]
         self.proved: dict[tuple[int, Key], Value] = {}
         # By orbit: bounds on the points where a bit is 1, and slopes `w` with weight >= w·c_i.
         self._at_one: dict[int, Value] = {}
@@ -83,7 +86,9 @@ class Cases:
 
     def _known(self, bounds: dict[int, Value], bit: int) -> Value:
         return (
-            bounds.get(int(self.orbit[bit]), Fraction(1)) if self.lp.dead[bit] == FREE else math.inf
+            bounds.get(int(self.orbit[bit]), self._least[bit])
+            if self.lp.dead[bit] == FREE
+            else math.inf
         )
 
     def at_one(self, bit: int) -> Value:
@@ -97,7 +102,7 @@ class Cases:
         """Evaluate one record of level 0, and keep the best value of each case."""
         lp, face = self.lp, None
         zeros, ones = list[int](), list[int]()
-        if kind == BIT and dual[0]:
+        if kind == BIT and dual[:1].any():
             face = {key[0]: 1}, 1
         elif kind == BIT:
             ones = [key[0]]

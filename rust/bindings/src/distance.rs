@@ -33,7 +33,7 @@ macro_rules! state {
 
 state!(
     lower: usize, codeword: Option<Vec<u8>>, nodes: u64, complete: bool, collects: bool,
-    words: Vec<Vec<u32>>, searched: usize, level: usize, roots: Vec<u32>, root_bounds: Vec<usize>,
+    words: Vec<Vec<u32>>, searched: usize, level: usize, symmetries: Vec<Vec<u32>>, roots: Vec<u32>, root_bounds: Vec<usize>,
     open: Vec<Vec<u32>>
 );
 

@@ -16,6 +16,8 @@ mod graph;
 mod lanes;
 mod model;
 pub mod polytope;
+#[doc(hidden)]
+pub mod profile;
 mod proof;
 mod solver;
 mod trellis;

@@ -1,6 +1,7 @@
 //! A code made ready for proofs: its relaxation and its symmetries, with the engine to use.
 
 use crate::code::Lists;
+use crate::code::symmetry::Symmetry;
 use crate::graph::{Facets, Graph, Orbits, Relaxation};
 use crate::proof::{Claim, Lower, Recorder, Records};
 use crate::{Code, Engine, Result};
@@ -14,11 +15,16 @@ pub(crate) struct Model<'a> {
 }
 
 impl<'a> Model<'a> {
-    pub fn new(code: &'a Code, engine: Engine, recorder: Option<Recorder>) -> Result<Self> {
+    pub fn new(
+        code: &'a Code,
+        symmetry: Symmetry,
+        engine: Engine,
+        recorder: Option<Recorder>,
+    ) -> Result<Self> {
         Ok(Self {
             code,
             relaxation: Relaxation::new(code)?,
-            orbits: Orbits::new(code),
+            orbits: Orbits::new(code, symmetry),
             engine,
             recorder,
         })
@@ -28,16 +34,11 @@ impl<'a> Model<'a> {
         &self.relaxation.graph
     }
 
-    /// For each bit, the bound that its being 1 gives.
+    /// For each bit, the bound that needs no solver.
     pub fn trivial_bounds(&self) -> Vec<Lower> {
-        let bound = |bit| {
-            if self.graph().dead.is_free(bit) {
-                Lower::of_ones(1)
-            } else {
-                Lower::EMPTY
-            }
-        };
-        (0..self.graph().bits() as u32).map(bound).collect()
+        (0..self.graph().bits() as u32)
+            .map(|bit| Lower::of_bit(self.graph(), bit))
+            .collect()
     }
 
     /// The ascending bits of each of the code's nodes, and then of each symbol that is in none.
@@ -63,13 +64,6 @@ impl<'a> Model<'a> {
         sets
     }
 
-    /// The roots of the distance search: one bit an orbit, those in the most nodes first.
-    pub fn roots(&self) -> Vec<u32> {
-        let mut roots: Vec<u32> = self.orbits.representatives().collect();
-        roots.sort_by_key(|&bit| std::cmp::Reverse(self.graph().degree(bit as usize)));
-        roots
-    }
-
     /// Records how the other records are numbered, and the symmetries that they rely on.
     pub fn record_layout(&self) {
         let mut records = Records::new(self.recorder.as_ref(), 0);
@@ -82,7 +76,6 @@ impl<'a> Model<'a> {
                 .permutations
                 .iter()
                 .for_each(|images| records.note(Claim::Symmetry, images, &[]));
-            records.note(Claim::Roots, &self.roots(), &[]);
         }
     }
 

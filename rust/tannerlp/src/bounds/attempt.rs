@@ -3,9 +3,14 @@
 use super::case::{Case, Family};
 use super::pass::Job;
 use crate::Engine;
-use crate::graph::{Domain, Dual, Problem, View};
-use crate::proof::{Lower, Prover, Records};
-use crate::solver::{Lane, Start, Steps, tuned};
+use crate::graph::{Domain, Dual, Graph, Problem, View};
+use crate::proof::{Claim, Lower, Prover, Records};
+use crate::solver::{Lane, Need, Solver, Start, Steps};
+
+/// The iterations before which an iterate says little.
+const WARMING: usize = 16;
+/// The iterations for which a bit's bound is raised beyond the threshold.
+const ASPIRING: usize = 32;
 
 /// The terms on which a case is solved.
 #[derive(Clone, Copy)]
@@ -23,6 +28,8 @@ pub(super) struct Task {
     proved: Option<(Lower, Dual)>,
     /// The iteration from which a point may be sought again.
     next_point: usize,
+    /// The rounds in a row after which the dual and the primal agreed.
+    agreements: usize,
 }
 
 impl Task {
@@ -60,18 +67,27 @@ impl<'a> Ledger<'a> {
         self.closed
     }
 
-    pub fn steps(&self) -> Steps {
-        match self.family.domain() {
-            Domain::Cone => Steps {
-                rho: tuned!("CRHO", 6.0),
-                relaxation: tuned!("CALPHA", 1.7),
-                round: tuned!("CROUND", 8.0) as usize,
-            },
-            Domain::Polytope => Steps {
-                rho: tuned!("PRHO", 6.0),
-                relaxation: tuned!("PALPHA", 1.7),
-                round: tuned!("PROUND", 8.0) as usize,
-            },
+    pub fn solver<'g>(&self, graph: &'g Graph, need: Need) -> Box<dyn Solver + 'g> {
+        self.job.engine.solver(
+            graph,
+            self.family.domain(),
+            need,
+            self.steps(),
+            self.job.control,
+        )
+    }
+
+    fn steps(&self) -> Steps {
+        let domain = if self.family.aspires() {
+            Domain::Cone
+        } else {
+            Domain::Polytope
+        };
+        Steps {
+            rho: 4.2,
+            relaxation: 1.65,
+            round: 8,
+            domain,
         }
     }
 
@@ -88,15 +104,23 @@ impl<'a> Ledger<'a> {
 
     /// Loads a case into a lane, unless it is empty.
     pub fn begin(&mut self, case: Case, attempt: Attempt, lane: &mut Lane) -> Option<Task> {
-        let problem = self
+        let Some(problem) = self
             .family
-            .problem(&case, attempt.view, self.job.best.upper())?;
+            .problem(&case, attempt.view, self.job.best.upper())
+        else {
+            // A verifier finds an empty word by itself, but must be told which bits to try.
+            if let (Claim::Bit, key) = self.family.claim(&case) {
+                self.records.note(Claim::Bit, &key, &[]);
+            }
+            return None;
+        };
         lane.load(&problem, Start::Cold);
         Some(Task {
             case,
             problem,
             proved: None,
             next_point: 0,
+            agreements: 0,
         })
     }
 
@@ -108,11 +132,11 @@ impl<'a> Ledger<'a> {
         let pace = if self.job.engine == Engine::Splitting {
             1
         } else {
-            tuned!("PACE", 4.0) as usize
+            3
         };
         let iterations = lane.iterations() / pace;
         // A bit whose bound is half again the threshold rules out the faces that it lies in.
-        let aspires = self.family.aspires() && iterations < tuned!("ASPIRE", 32.0) as usize;
+        let aspires = self.family.aspires() && iterations < ASPIRING;
         let target = best.threshold() * if aspires { 1.5 } else { 1.0 };
         let has_proved = estimate.lower.is_none_or(|lower| lower >= target);
         if has_proved {
@@ -124,10 +148,13 @@ impl<'a> Ledger<'a> {
 
         let seeks_points = attempt.seeks_points && self.family.is_leaf(&task.case, &task.problem);
         let doubt = (estimate.primal - estimate.lower.unwrap_or(task.lower().value())).abs();
-        let is_hopeless = iterations >= 16
-            && estimate.primal + tuned!("DOUBT", 2.0) * doubt < target
+        let is_hopeless = iterations >= WARMING
+            && estimate.primal + 2.0 * doubt < target
             && (!aspires || doubt < 0.02 * estimate.primal);
-        let has_converged = estimate.exhausted || doubt < 1e-4 * best.gap() * estimate.primal;
+        let agrees = doubt < 1e-4 * best.gap() * estimate.primal;
+        task.agreements = if agrees { task.agreements + 1 } else { 0 };
+        let has_converged =
+            estimate.exhausted || task.agreements > if attempt.is_precise { 16 } else { 1 };
         let is_last =
             iterations >= attempt.iterations || has_converged || (is_hopeless && !seeks_points);
         if is_last

@@ -92,7 +92,7 @@ pub(crate) trait Family: Sync {
     fn is_leaf(&self, case: &Case, _problem: &Problem) -> bool {
         case.exact
     }
-    /// Whether a bound is of use beyond closing its case.
+    /// Whether a bound is to be a slope of the cone, and so of use beyond closing its case.
     fn aspires(&self) -> bool {
         false
     }
@@ -114,7 +114,13 @@ pub(crate) struct Best {
 impl Best {
     pub fn new(gap: f64) -> Self {
         let infinity = || AtomicU64::new(f64::INFINITY.to_bits());
-        // The margin leaves room to round the ends outwards for printing.
+        // The margin leaves room to round the ends outwards for printing. Who asks for six digits
+        // wants them the same at both ends, and by then each further digit is cheap.
+        let gap = if gap <= 1e-6 {
+            (gap / 64.0).max(1e-8)
+        } else {
+            gap
+        };
         Self {
             gap: 0.97 * gap,
             point: Mutex::new(None),

@@ -25,11 +25,7 @@ impl Family for BitFaces<'_> {
     }
 
     fn floor(&self, case: &Case) -> Lower {
-        if self.graph.dead.is_free(case.group) {
-            Lower::of_ones(1)
-        } else {
-            Lower::EMPTY
-        }
+        Lower::of_bit(self.graph, case.group)
     }
 
     fn is_posed(&self, _: &Case) -> bool {
@@ -82,6 +78,9 @@ pub(super) struct NodeFaces<'a> {
     pub facets: &'a Facets,
     /// For each bit, a `w` with `Σ c ≥ w·c_i` on the whole cone.
     pub slopes: Vec<Lower>,
+    /// For each bit, the check that takes on its face `c_i = 1` as the set of that one pick, if
+    /// any. The check's other faces leave lanes idle on a region that suits the bit too.
+    pub hosts: &'a [Option<u32>],
 }
 
 impl NodeFaces<'_> {
@@ -89,8 +88,35 @@ impl NodeFaces<'_> {
         (case.group as usize) < self.graph.checks()
     }
 
+    /// The bit whose own face this case is.
+    fn guest(&self, case: &Case) -> Option<u32> {
+        let is_guest = self.is_check(case) && case.exact && case.picks.len() == 1;
+        is_guest.then(|| self.centre(case.group)[case.picks[0] as usize])
+    }
+
+    /// The faces of bits that a root takes on.
+    fn guests(&self, root: &Case) -> impl Iterator<Item = Case> {
+        let bits = if root.picks.is_empty() {
+            self.centre(root.group)
+        } else {
+            &[]
+        };
+        let picks =
+            (0..bits.len()).filter(|&pick| self.hosts[bits[pick] as usize] == Some(root.group));
+        picks.map(|pick| Case {
+            exact: true,
+            ..root.child(Some(pick))
+        })
+    }
+
     fn face(&self, case: &Case) -> Face {
         let bits = self.centre(case.group);
+        if let Some(bit) = self.guest(case) {
+            return Face {
+                terms: vec![(bit, 1)],
+                level: 1,
+            };
+        }
         if self.is_check(case) {
             let terms = case
                 .decided(bits)
@@ -133,6 +159,13 @@ impl Family for NodeFaces<'_> {
                     .map(|&(bit, a)| (a, slope(bit))),
             );
         }
+        if let Some(bit) = self.guest(case) {
+            return slope(bit);
+        }
+        let guests = self
+            .guests(case)
+            .map(|guest| self.floor(&guest))
+            .fold(Lower::EMPTY, Lower::min);
         // Short of three picks, the weakest of the later bits make up the number.
         let bits = self.centre(case.group);
         let (later, missing) = (
@@ -140,7 +173,7 @@ impl Family for NodeFaces<'_> {
             3_usize.saturating_sub(case.picks.len()),
         );
         if later.len() < missing {
-            return Lower::EMPTY;
+            return guests;
         }
         let mut weakest = [Lower::EMPTY; 3];
         for &bit in later.iter().filter(|_| missing > 0) {
@@ -153,7 +186,7 @@ impl Family for NodeFaces<'_> {
         let terms = picked
             .chain(weakest.into_iter().take(missing))
             .map(|slope| (1, slope));
-        Lower::on_face((case.picks.len() + missing - 1) as i64, terms)
+        Lower::on_face((case.picks.len() + missing - 1) as i64, terms).min(guests)
     }
 
     fn is_posed(&self, case: &Case) -> bool {
@@ -176,6 +209,7 @@ impl Family for NodeFaces<'_> {
         longer
             .chain(is_face.then_some(None))
             .map(|pick| case.child(pick))
+            .chain(self.guests(case))
             .collect()
     }
 
@@ -209,6 +243,9 @@ impl Family for NodeFaces<'_> {
     }
 
     fn claim(&self, case: &Case) -> (Claim, Vec<u32>) {
+        if let Some(bit) = self.guest(case) {
+            return (Claim::Bit, vec![bit]);
+        }
         (
             if self.is_check(case) {
                 Claim::Subset

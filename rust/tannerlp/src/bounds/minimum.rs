@@ -9,17 +9,18 @@ use crate::code::Lists;
 use crate::graph::Facets;
 use crate::model::Model;
 use crate::proof::{Lower, Point};
-use crate::solver::tuned;
 use crate::{Control, Engine, Result};
 
 /// The iterations after which a case is split, or set aside to be finished later.
 const SCREENING: usize = 64;
-/// The iterations that give the lightest-looking case a good point early.
-const SCOUTING: usize = 192;
 /// The iterations of a second batch, when many cases are close to the minimum.
 pub(super) const SIFTING: usize = 512;
 /// The iterations after which a case is given up, and the interval stays wide.
 const FINISHING: usize = 1 << 19;
+/// Below this many bits times edges, one batch over the whole graph takes a moment.
+const LONG: usize = 1 << 23;
+/// The bits on which a size of region is tried.
+const SAMPLE: usize = 32;
 const ALL: usize = usize::MAX;
 
 impl Job<'_> {
@@ -28,15 +29,35 @@ impl Job<'_> {
         self.pass(family, cases, Effort::Batch(SCREENING), ALL)
     }
 
+    /// Whether a batch of all these cases over the whole graph would take long.
+    fn is_long(&self, cases: &Cases) -> bool {
+        cases.open.len() * self.graph.edges() >= LONG || !self.engine.batches(self.graph)
+    }
+
     /// Bounds the bits' faces on ever larger regions, so that a long code has a bound early.
-    fn screen_bits(&self, bits: &BitFaces, cases: &mut Cases) -> Result<()> {
-        for size in self.region_sizes() {
+    fn bound_bits_nearby(&self, bits: &BitFaces, cases: &mut Cases) -> Result<()> {
+        let sizes = if self.is_long(cases) {
+            self.region_sizes()
+        } else {
+            Vec::new()
+        };
+        for (level, &size) in sizes.iter().enumerate() {
+            // A sample tells whether a size pays. The first is cheap, and always gives a bound.
+            let before = cases.open.len();
+            if level > 0 {
+                self.pass(bits, cases, Effort::Near(size), SAMPLE)?;
+            }
+            if level == 0
+                || 4 * (before - cases.open.len()) >= SAMPLE
+                || self.control.remaining().is_some()
+            {
+                self.pass(bits, cases, Effort::Near(size), ALL)?;
+            }
             if bits.has_points() && self.engine.batches(self.graph) {
                 self.pass(bits, cases, Effort::Batch(SCREENING), 16)?;
             }
-            self.pass(bits, cases, Effort::Near(size), ALL)?;
         }
-        self.screen(bits, cases)
+        Ok(())
     }
 
     /// Solves the cases that are left until each reaches the threshold, lightest first.
@@ -120,8 +141,12 @@ impl Model<'_> {
         control: &Control,
     ) -> Result<Vec<Lower>> {
         let (best, mut cases) = (Best::bar(enough), self.bit_cases(known));
-        self.job("bounding each bit", &best, control)
-            .screen_bits(&self.bit_faces(None), &mut cases)?;
+        let (job, bits) = (
+            self.job("bounding each bit", &best, control),
+            self.bit_faces(None),
+        );
+        job.bound_bits_nearby(&bits, &mut cases)?;
+        job.screen(&bits, &mut cases)?;
         Ok(self.bit_lowers(&cases))
     }
 
@@ -167,6 +192,9 @@ pub(super) struct Fractional<'a> {
     node_orbits: Vec<u32>,
     bits: Cases,
     nodes: Cases,
+    /// The check that has taken on each bit's face, once that has been decided.
+    hosts: Vec<Option<u32>>,
+    has_hosts: bool,
 }
 
 impl<'a> Fractional<'a> {
@@ -180,6 +208,8 @@ impl<'a> Fractional<'a> {
             nodes: roots(&node_orbits),
             node_orbits,
             bits,
+            hosts: vec![None; model.graph().bits()],
+            has_hosts: false,
         }
     }
 
@@ -188,7 +218,10 @@ impl<'a> Fractional<'a> {
         self.model.bit_lowers(&self.bits)
     }
 
-    fn node_faces(&self) -> NodeFaces<'a> {
+    fn node_faces<'b>(&self, hosts: &'b [Option<u32>]) -> NodeFaces<'b>
+    where
+        'a: 'b,
+    {
         // Algorithm 1 works on the polytope, where a bit's bound is no slope of the cone.
         let Model { engine, .. } = *self.model;
         let slopes = if engine == Engine::Splitting {
@@ -201,7 +234,24 @@ impl<'a> Fractional<'a> {
             engine,
             facets: self.facets,
             slopes,
+            hosts,
         }
+    }
+
+    /// Gives each open bit to the one of its checks that has the fewest so far.
+    fn choose_hosts(&self) -> Vec<Option<u32>> {
+        let graph = self.model.graph();
+        let (mut hosts, mut counts) = (vec![None; graph.bits()], vec![0; graph.nodes.len()]);
+        for bit in self.bits.open.iter().map(|case| case.group as usize) {
+            let checks = graph.bit_nodes[bit]
+                .iter()
+                .copied()
+                .filter(|&check| self.node_orbits[check as usize] == check);
+            hosts[bit] = checks
+                .min_by_key(|&check| counts[check as usize])
+                .inspect(|&check| counts[check as usize] += 1);
+        }
+        hosts
     }
 
     pub fn run(&mut self, control: &Control) -> Result<()> {
@@ -209,14 +259,20 @@ impl<'a> Fractional<'a> {
         let job = self
             .model
             .job("the fractional distance", &self.best, control);
-        job.screen_bits(&bits, &mut self.bits)?;
-        job.pass(
-            &bits,
-            &mut self.bits,
-            Effort::Precise(tuned!("SCOUT", SCOUTING as f64) as usize),
-            1,
-        )?;
-        let nodes = self.node_faces();
+        if !self.has_hosts {
+            job.bound_bits_nearby(&bits, &mut self.bits)?;
+            if control.stopped() {
+                return Ok(());
+            }
+            if job.is_long(&self.bits) && job.engine.batches(job.graph) {
+                self.hosts = self.choose_hosts();
+                self.bits
+                    .set_down(|case| self.hosts[case.group as usize].is_some());
+            }
+            self.has_hosts = true;
+        }
+        job.screen(&bits, &mut self.bits)?;
+        let nodes = self.node_faces(&self.hosts);
         weakest_first(&nodes, &mut self.nodes);
         job.screen(&nodes, &mut self.nodes)?;
         let lightest = |cases: &Cases| {
@@ -235,8 +291,15 @@ impl<'a> Fractional<'a> {
 
     /// The result, and its lower end as a proved bound.
     pub fn bound(&self, gap: f64) -> (Bound, Lower) {
-        let (at_one, model) = (self.at_one(), self.model);
-        let nodes = spread(&self.nodes.lowers(&self.node_faces()), &self.node_orbits);
+        let (mut at_one, model) = (self.at_one(), self.model);
+        let nodes = spread(
+            &self.nodes.lowers(&self.node_faces(&self.hosts)),
+            &self.node_orbits,
+        );
+        for (lower, &first) in at_one.iter_mut().zip(&model.orbits.of_bits) {
+            *lower =
+                self.hosts[first as usize].map_or(*lower, |check| lower.max(nodes[check as usize]));
+        }
         let parts = model.relaxation.parts.iter().take(model.code.node_count());
         let of_node = |parts: &[u32]| {
             parts

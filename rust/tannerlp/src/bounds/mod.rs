@@ -6,13 +6,15 @@
 mod attempt;
 mod case;
 mod faces;
+mod listed;
 mod minimum;
 mod pass;
 mod refine;
 mod words;
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
+use crate::code::symmetry::Symmetry;
 use crate::codewords::Search;
 use crate::error::ensure;
 use crate::graph::Facets;
@@ -23,6 +25,9 @@ use minimum::{Forced, Fractional};
 
 /// The rounds of the search for a light codeword that [`bounds`] makes, and their time at most.
 const SEARCH: (usize, Duration) = (20, Duration::from_secs(5));
+/// After the proofs it goes on for this share of their time, if that is more than a moment.
+const SEARCH_SHARE: f64 = 0.1;
+const LEAST_SEARCH: Duration = Duration::from_millis(200);
 
 /// What to prove, and how.
 #[derive(Debug, Clone)]
@@ -169,7 +174,7 @@ pub fn check_bound(code: &Code, options: &Options, control: &Control) -> Result<
 /// ```
 pub fn bounds(code: &Code, which: Which, options: &Options, control: &Control) -> Result<Report> {
     let (model, gap) = (options.model(code)?, options.gap);
-    let graph = model.graph();
+    let (graph, begun) = (model.graph(), Instant::now());
     control.report("looking for a light codeword".into());
     let (brief, mut search) = (
         control.within_share(0.15).within(SEARCH.1),
@@ -217,6 +222,12 @@ pub fn bounds(code: &Code, which: Which, options: &Options, control: &Control) -
         }
     }
 
+    let extra = begun.elapsed().mul_f64(SEARCH_SHARE);
+    let enough = forced.as_ref().map_or(0, |forced| forced.lower().whole());
+    if extra > LEAST_SEARCH {
+        search.run(&control.within(extra), usize::MAX, enough)?;
+    }
+
     let (fractional_distance, floor) = fractional.map(|fractional| fractional.bound(gap)).unzip();
     let floor = floor.unwrap_or(Lower::ZERO);
     let lower = forced
@@ -238,7 +249,7 @@ impl Options {
             "the gap must be at least 1e-8 and below 1, not {}",
             self.gap
         );
-        let model = Model::new(code, self.engine, self.recorder.clone())?;
+        let model = Model::new(code, Symmetry::of(code), self.engine, self.recorder.clone())?;
         model.record_layout();
         Ok(model)
     }

@@ -2,16 +2,20 @@
 
 use super::attempt::{Attempt, Ledger, Task};
 use super::case::{Best, Case, Family};
+use super::listed::Listed;
 use crate::agenda::{Agenda, Desk};
 use crate::graph::{Explorer, Graph, View};
 use crate::proof::{Lower, Recorder};
-use crate::solver::{Driver, Lane, Need, drive, tuned};
+use crate::solver::{Driver, Lane, Need, drive};
 use crate::{Control, Engine, Result};
 
 /// The most cases that are made ready at once, and tried on their group's regions together.
 const HANDFUL: usize = 1024;
 /// The iterations that a case gets on a region.
 const NEAR_ITERATIONS: usize = 48;
+
+/// The iterations that give the lightest-looking case a good point early.
+const SCOUTING: usize = 128;
 
 /// How hard a pass tries.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -35,6 +39,14 @@ impl Cases {
         Self {
             open,
             closed: vec![Lower::EMPTY; groups],
+        }
+    }
+
+    /// Stops working on some cases, and keeps the bounds that they have.
+    pub fn set_down(&mut self, is_done: impl Fn(&Case) -> bool) {
+        for case in self.open.extract_if(.., |case| is_done(case)) {
+            let closed = &mut self.closed[case.group as usize];
+            *closed = closed.min(case.lower);
         }
     }
 
@@ -63,7 +75,7 @@ pub(super) struct Job<'a> {
 impl Job<'_> {
     /// The sizes of region that are much cheaper than the whole graph, ascending.
     pub fn region_sizes(&self) -> Vec<usize> {
-        let largest = (self.graph.edges() as f64 / tuned!("REGION", 3.0)) as usize;
+        let largest = self.graph.edges() / 3;
         let mut sizes: Vec<usize> = std::iter::successors(Some(largest), |size| Some(size / 6))
             .take_while(|&size| size >= 200)
             .collect();
@@ -83,13 +95,7 @@ impl Job<'_> {
             return Ok(());
         }
         let threshold = self.best.threshold();
-        for case in cases
-            .open
-            .extract_if(.., |case| case.lower.value() >= threshold)
-        {
-            let closed = &mut cases.closed[case.group as usize];
-            *closed = closed.min(case.lower);
-        }
+        cases.set_down(|case| case.lower.value() >= threshold);
         let is_due = |case: &mut Case| match effort {
             Effort::Near(_) => case.allowed == 0,
             Effort::Batch(iterations) | Effort::Precise(iterations) => case.allowed < iterations,
@@ -168,12 +174,7 @@ struct Worker<'a> {
 
 impl<'a> Worker<'a> {
     fn run(&mut self) {
-        let Job {
-            graph,
-            engine,
-            control,
-            ..
-        } = *self.job;
+        let Job { graph, control, .. } = *self.job;
         let need = match self.effort {
             Effort::Near(size) => {
                 while let Some(case) = self.next_case() {
@@ -185,13 +186,7 @@ impl<'a> Worker<'a> {
             Effort::Batch(_) => Need::Throughput,
             Effort::Precise(_) => Need::Precision,
         };
-        let mut solver = engine.solver(
-            graph,
-            self.family.domain(),
-            need,
-            self.ledger.steps(),
-            control,
-        );
+        let mut solver = self.ledger.solver(graph, need);
         while !control.stopped() && self.desk.wait() {
             drive(&mut *solver, self, control);
         }
@@ -257,9 +252,6 @@ impl<'a> Worker<'a> {
 
     /// Tries cases of one group on its region of this size, and returns those left open.
     fn try_near(&mut self, mut cases: Vec<Case>, size: usize) -> Vec<Case> {
-        let Job {
-            engine, control, ..
-        } = *self.job;
         let centre = self.family.centre(cases[0].group);
         let Some(region) = self
             .explorer
@@ -271,32 +263,24 @@ impl<'a> Worker<'a> {
         cases
             .iter_mut()
             .for_each(|case| case.radius = region.radius);
-        let need = if cases.len() > 2 {
-            Need::Throughput
-        } else {
-            Need::Precision
-        };
-        let mut solver = engine.solver(
-            &region.graph,
-            self.family.domain(),
-            need,
-            self.ledger.steps(),
-            control,
-        );
         let attempt = Attempt {
             view: View::of(&region),
             iterations: NEAR_ITERATIONS,
             is_precise: false,
             seeks_points: false,
         };
-        let mut near = Near {
-            ledger: &mut self.ledger,
-            attempt,
-            cases,
-            left: Vec::new(),
+        Listed::run(self.job, &mut self.ledger, attempt, cases)
+    }
+
+    /// Gives a case that looks like the lightest yet a few more digits at once. Its point lowers
+    /// the threshold, and every later case closes sooner.
+    fn scout(&mut self, case: Case) -> Vec<Case> {
+        let attempt = Attempt {
+            iterations: SCOUTING,
+            is_precise: true,
+            ..self.attempt()
         };
-        drive(&mut *solver, &mut near, control);
-        [near.left, near.cases].concat()
+        Listed::run(self.job, &mut self.ledger, attempt, vec![case])
     }
 
     fn attempt(&self) -> Attempt<'a> {
@@ -332,10 +316,17 @@ impl Driver for Worker<'_> {
         let is_leaf = self.family.is_leaf(&task.case, &task.problem);
         let case = self.ledger.end(task, attempt)?;
         if is_leaf {
-            self.left.push(Case {
+            let case = Case {
                 allowed: attempt.iterations,
                 ..case
-            });
+            };
+            let is_lightest = attempt.seeks_points && case.guess < 0.99 * self.job.best.threshold();
+            let left = if is_lightest && !attempt.is_precise {
+                self.scout(case)
+            } else {
+                vec![case]
+            };
+            self.left.extend(left);
         } else {
             self.family
                 .split(&case)
@@ -349,34 +340,5 @@ impl Driver for Worker<'_> {
         let attempt = self.attempt();
         self.ledger.prove(&mut task, attempt, lane);
         self.left.extend(self.ledger.end(task, attempt));
-    }
-}
-
-/// Drives some cases on one region.
-struct Near<'a, 'b> {
-    ledger: &'b mut Ledger<'a>,
-    attempt: Attempt<'b>,
-    cases: Vec<Case>,
-    left: Vec<Case>,
-}
-
-impl Driver for Near<'_, '_> {
-    type Task = Task;
-
-    fn pose(&mut self, lane: &mut Lane) -> Option<Task> {
-        std::iter::from_fn(|| self.cases.pop())
-            .find_map(|case| self.ledger.begin(case, self.attempt, lane))
-    }
-
-    fn review(&mut self, mut task: Task, lane: &mut Lane) -> Option<Task> {
-        if self.ledger.goes_on(&mut task, self.attempt, lane) {
-            return Some(task);
-        }
-        self.left.extend(self.ledger.end(task, self.attempt));
-        None
-    }
-
-    fn abandon(&mut self, task: Task, _: &Lane) {
-        self.left.extend(self.ledger.end(task, self.attempt));
     }
 }

@@ -43,6 +43,15 @@ impl Lists {
 
     /// For each item below `count`, the lists that hold it, in ascending order.
     pub fn transposed(&self, count: usize) -> Self {
+        self.by_item(count, |list, _| list)
+    }
+
+    /// For each item below `count`, where it stands in [`Lists::items`], in ascending order.
+    pub fn places(&self, count: usize) -> Self {
+        self.by_item(count, |_, place| place)
+    }
+
+    fn by_item(&self, count: usize, label: impl Fn(usize, usize) -> usize) -> Self {
         let mut starts = vec![0; count + 1];
         for &item in &self.items {
             starts[item as usize + 1] += 1;
@@ -52,9 +61,9 @@ impl Lists {
         }
         let mut next = starts.clone();
         let mut items = vec![0; self.items.len()];
-        for (index, list) in self.iter().enumerate() {
-            for &item in list {
-                items[next[item as usize] as usize] = index as u32;
+        for list in 0..self.len() {
+            for (place, &item) in self.range(list).zip(&self[list]) {
+                items[next[item as usize] as usize] = label(list, place) as u32;
                 next[item as usize] += 1;
             }
         }

@@ -6,11 +6,13 @@ use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
 use super::tree::{Level, Node, Tree};
-use super::{Method, Options, State};
+use super::{Method, Options, State, roots};
+use crate::code::symmetry::Symmetry;
 use crate::codewords::Search;
 use crate::control::lock;
 use crate::error::ensure;
 use crate::model::Model;
+use crate::proof::{Claim, Records};
 use crate::{Control, Engine, Error, Result};
 
 /// The longest that a tree is searched before the state is shown.
@@ -48,15 +50,25 @@ fn holds(answer: Result<bool>) -> Result<bool> {
 
 impl<'a> Levels<'a> {
     pub fn new(model: &'a Model, options: &'a Options, control: &'a Control) -> Result<Self> {
-        let (tree, code) = (Tree::new(model), model.code);
+        let code = model.code;
         let mut state = options.resume.clone().unwrap_or_else(|| {
+            let roots = roots::ordered(model.graph(), &model.orbits);
             model.record_layout();
+            Records::new(model.recorder.as_ref(), 0).note(Claim::Roots, &roots, &[]);
             State {
                 lower: 1,
-                roots: tree.roots.clone(),
+                symmetries: model.orbits.permutations.clone(),
+                roots,
                 ..State::default()
             }
         });
+        let mut sorted = state.roots.clone();
+        sorted.sort_unstable();
+        ensure!(
+            sorted.into_iter().eq(model.orbits.representatives()),
+            "the saved search has the wrong roots"
+        );
+        let tree = Tree::new(model, state.roots.clone());
         let bits = model.graph().bits();
         let is_path = |path: &Vec<u32>| {
             path.split_first().is_some_and(|(&root, steps)| {
@@ -69,10 +81,6 @@ impl<'a> Levels<'a> {
             ones.iter().all(|&bit| (bit as usize) < bits)
                 && is_word(&model.graph().word(ones.iter().copied()))
         };
-        ensure!(
-            state.roots == tree.roots,
-            "the saved search used other symmetries"
-        );
         ensure!(
             state.open.iter().all(is_path)
                 && state.codeword.as_deref().is_none_or(is_word)
@@ -162,7 +170,12 @@ impl<'a> Levels<'a> {
                 .min()
                 .map_or(f64::INFINITY, |weight| weight as f64);
             // These methods leave no records. A tree proves their bound again for a certificate.
-            let silent = Model::new(self.model.code, Engine::Splitting, None)?;
+            let silent = Model::new(
+                self.model.code,
+                Symmetry::of(self.model.code),
+                Engine::Splitting,
+                None,
+            )?;
             let control = &self.control.within_share(if self.model.recorder.is_some() {
                 0.7
             } else {

@@ -2,11 +2,13 @@
 //! duals, while a randomised search for light codewords brings the upper bound down.
 
 mod levels;
+mod roots;
 mod tree;
 
 use std::fmt;
 use std::sync::Arc;
 
+use crate::code::symmetry::Symmetry;
 use crate::error::ensure;
 use crate::model::Model;
 use crate::{Code, Control, Engine, Recorder, Result};
@@ -85,7 +87,9 @@ pub struct State {
     pub searched: usize,
     /// The weight that the present tree is to rule out, or 0 if there is no such tree.
     pub level: usize,
-    /// The roots of the trees, each a bit.
+    /// The permutations of the symbols that the search relies on.
+    pub symmetries: Vec<Vec<u32>>,
+    /// The roots of the trees, in order: the least bit of each orbit.
     pub roots: Vec<u32>,
     /// For each root, a weight that no codeword with that bit is below. Empty if not sought.
     pub root_bounds: Vec<usize>,
@@ -128,7 +132,11 @@ pub fn minimum_distance(code: &Code, options: &Options, control: &Control) -> Re
         options.resume.is_none() || is_search,
         "only the search method can be resumed"
     );
-    let model = Model::new(code, Engine::Splitting, options.recorder.clone())?;
+    let symmetry = match &options.resume {
+        Some(state) => Symmetry::given(code, state.symmetries.clone())?,
+        None => Symmetry::of(code),
+    };
+    let model = Model::new(code, symmetry, Engine::Splitting, options.recorder.clone())?;
     let mut levels = Levels::new(&model, options, control)?;
     if options.subtrees_only {
         levels.search_subtrees()?;

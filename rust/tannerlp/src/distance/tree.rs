@@ -11,11 +11,20 @@ use crate::control::lock;
 use crate::graph::{Bit, Domain, Fixings, Graph, Problem, View};
 use crate::model::Model;
 use crate::proof::{Claim, Lower, Prover, Records};
-use crate::solver::{Driver, Lane, Need, Start, Steps, drive, tuned};
+use crate::solver::{Driver, Lane, Need, Start, Steps, drive};
 use crate::{Control, Result};
 
 /// On a graph with more edges, saved states would take too much memory.
 const MAX_WARM_EDGES: usize = 1 << 16;
+
+const STEPS: Steps = Steps {
+    rho: 3.0,
+    relaxation: 1.7,
+    round: 8,
+    domain: Domain::Polytope,
+};
+/// The iterations after which a node is split, however close its bound.
+const PATIENCE: usize = 48;
 
 /// A subtree that is still to be searched.
 pub(super) struct Node {
@@ -59,8 +68,8 @@ pub(super) struct Level<'a> {
 }
 
 impl<'a> Tree<'a> {
-    pub fn new(model: &'a Model) -> Self {
-        let (roots, graph) = (model.roots(), model.graph());
+    pub fn new(model: &'a Model, roots: Vec<u32>) -> Self {
+        let graph = model.graph();
         let mut ranks = vec![0; graph.bits()];
         (0..)
             .zip(&roots)
@@ -87,17 +96,12 @@ impl<'a> Tree<'a> {
     /// Searches until no node is open or the run is stopped. Returns the open nodes.
     pub fn search(&self, level: Level, open: Vec<Node>, control: &Control) -> Result<Vec<Node>> {
         let (model, agenda, control) = (self.model, Agenda::new(open), &control.child());
-        let steps = Steps {
-            rho: tuned!("TRHO", 6.0),
-            relaxation: tuned!("TALPHA", 1.7),
-            round: tuned!("TROUND", 8.0) as usize,
-        };
         control.on_workers(usize::MAX, |_| {
             let mut solver = model.engine.solver(
                 model.graph(),
                 Domain::Polytope,
                 Need::Throughput,
-                steps,
+                STEPS,
                 control,
             );
             let mut worker = Worker {
@@ -208,7 +212,8 @@ impl Worker<'_> {
         true
     }
 
-    /// The bit to branch on: one that the iterate leans on, in a violated node with few choices.
+    /// The bit to branch on: in a violated node with few choices, and with an iterate near ½, so
+    /// that both children's bounds rise.
     fn choose(&self, task: &Task, lane: &Lane) -> u32 {
         let fixings = &task.problem.fixings;
         let mut best = (f64::NEG_INFINITY, 0);
@@ -221,11 +226,8 @@ impl Worker<'_> {
             };
             let choices = free().count() as f64;
             for bit in free() {
-                let x = lane.primal(bit);
-                let score = x.min(tuned!("XCAP", 1.0))
-                    - tuned!("XOVER", 0.0) * (x - tuned!("XCAP", 1.0)).max(0.0)
-                    - tuned!("FEW", 0.1) * choices
-                    + tuned!("DEG", 0.0) * self.graph.degree(bit as usize) as f64;
+                let nodes = self.graph.degree(bit as usize) as f64;
+                let score = 0.1 * nodes - 0.3 * choices - (lane.primal(bit) - 0.5).abs();
                 // Written so that a score that is not a number still gives a free bit.
                 if score > best.0 || best.0 == f64::NEG_INFINITY {
                     best = (score.max(f64::MIN), bit);
@@ -298,11 +300,12 @@ impl Driver for Worker<'_> {
         if estimate.lower.is_none_or(|lower| lower > level + 1e-4) && self.is_closed(&task, lane) {
             return None;
         }
-        let lower = estimate.lower.unwrap_or(estimate.primal);
-        let guess = estimate.primal + tuned!("MIX", 0.0) * (lower - estimate.primal);
-        let is_hopeless = lane.iterations() >= tuned!("EARLY", 16.0) as usize
-            && guess < level - tuned!("MARGIN", 0.3);
-        if is_hopeless || lane.iterations() >= tuned!("LATE", 48.0) as usize {
+        // After one round a warm iterate is only a rough guide, and a cold one is none.
+        let is_hopeless = match lane.iterations() <= STEPS.round {
+            true => task.path.len() > 1 && estimate.primal < level - 0.8,
+            false => estimate.primal < level,
+        };
+        if is_hopeless || lane.iterations() >= PATIENCE {
             self.branch(task, lane)
         } else {
             Some(task)

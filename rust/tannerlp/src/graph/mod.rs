@@ -7,6 +7,7 @@
 mod build;
 mod faces;
 mod fixings;
+mod hull;
 mod orbits;
 mod problem;
 mod region;
@@ -16,12 +17,34 @@ use std::sync::Arc;
 
 pub(crate) use faces::{Face, Facets};
 pub(crate) use fixings::{Bit, Fixings};
+pub(crate) use hull::{Mixture, Target};
 pub(crate) use orbits::{Classes, Orbits};
 pub(crate) use problem::{Domain, Dual, Problem};
 pub(crate) use region::{Explorer, View};
 
 use crate::code::Lists;
 use crate::trellis::Trellis;
+
+/// Calls a function that is generic over the degree of a run of checks, with 0 for a degree that
+/// has no code of its own.
+macro_rules! for_degree {
+    ($degree:expr, $function:ident::<_>$arguments:tt) => {
+        for_degree!(@ $degree, $function [] [] $arguments, 3 4 5 6 7 8)
+    };
+    ($degree:expr, $function:ident::<$lanes:ty, _, $cone:ident>$arguments:tt) => {
+        for_degree!(@ $degree, $function [$lanes,] [, $cone] $arguments, 2 3 4 5 6 7 8 9 10 12)
+    };
+    (@ $degree:expr, $function:ident $before:tt $after:tt $arguments:tt, $($known:literal)*) => {
+        match $degree {
+            $($known => for_degree!(@@ $function $before $known $after $arguments),)*
+            _ => for_degree!(@@ $function $before 0 $after $arguments),
+        }
+    };
+    (@@ $function:ident [$($before:tt)*] $known:literal [$($after:tt)*] $arguments:tt) => {
+        $function::<$($before)* $known $($after)*>$arguments
+    };
+}
+pub(crate) use for_degree;
 
 /// Plain checks come first, sorted by degree, and then the nodes that need a trellis.
 /// Edges are numbered node by node.
@@ -32,6 +55,8 @@ pub(crate) struct Graph {
     pub nodes: Lists,
     /// The nodes of each bit.
     pub bit_nodes: Lists,
+    /// The edges of each bit, in the same order.
+    pub bit_edges: Lists,
     /// The number of bits of one symbol, q − 1.
     pub symbol_bits: usize,
     /// The runs of checks with one degree: that degree, and the run's edges.
@@ -58,6 +83,7 @@ impl Graph {
         }
         Self {
             bit_nodes: nodes.transposed(bits),
+            bit_edges: nodes.places(bits),
             nodes,
             symbol_bits,
             runs,

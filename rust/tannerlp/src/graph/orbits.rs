@@ -45,8 +45,7 @@ pub(crate) struct Orbits {
 }
 
 impl Orbits {
-    pub fn new(code: &Code) -> Self {
-        let symmetry = Symmetry::of(code);
+    pub fn new(code: &Code, symmetry: Symmetry) -> Self {
         let alphabet = code.alphabet();
         let symbol_bits = alphabet.size() as u32 - 1;
         let units: Vec<u8> = alphabet

@@ -4,10 +4,13 @@
 
 use super::Lower;
 use super::rounding::ratio_down;
-use crate::graph::{Bit, Domain, Dual, Graph, Problem};
+use crate::graph::{Bit, Domain, Dual, Graph, Problem, for_degree};
 
 /// The finest rounding is to multiples of 2⁻⁴⁰.
 const FINEST: u32 = 40;
+/// Added to a fixed bit's edges, with a sign, so that no cheapest word flips it. Half of it is
+/// above every real cost.
+const FIXED: i64 = 1 << 62;
 
 /// The proof that a codeword costs less than every other point.
 pub(crate) struct OnlyOptimum(());
@@ -18,12 +21,12 @@ pub(crate) struct Prover {
     /// The unit of the integers is `2^−shift`.
     pub(super) shift: u32,
     pub(super) multiplier: i64,
-    /// `u` on each edge, and 0 on the edges of fixed bits.
+    /// `u` on each edge. It means nothing on the edges of fixed bits.
     pub(super) edges: Vec<i64>,
     /// For each bit, its cost at first, and later what each of its edges is to be given.
     shares: Vec<i64>,
-    /// For each bit, what is left of its cost; for the cone, the load on it.
-    rests: Vec<i64>,
+    /// On the cone, the sum of each bit's `u`.
+    loads: Vec<i64>,
     costs: Vec<i64>,
     table: Vec<i64>,
 }
@@ -54,9 +57,9 @@ impl Prover {
             self.load_cone(graph, problem);
             terms
                 .iter()
-                .for_each(|&(bit, a)| self.rests[bit as usize] += self.multiplier * a);
+                .for_each(|&(bit, a)| self.loads[bit as usize] += self.multiplier * a);
             let live = self
-                .rests
+                .loads
                 .iter()
                 .zip(problem.fixings.bits())
                 .filter(|(_, bit)| **bit == Bit::Free);
@@ -109,15 +112,13 @@ impl Prover {
 
     /// Rounds the dual, and returns the integer that stands for 1.
     fn round(&mut self, graph: &Graph, problem: &Problem, dual: &Dual, shift: u32) -> i64 {
-        let limit = (1_i64 << 58) / (graph.edges() + graph.bits()) as i64;
+        let limit = (1_i64 << 58) / (graph.edges() + graph.bits()).max(256) as i64;
         let terms = problem.face.iter().flat_map(|face| &face.terms);
         let steepest = terms.fold(1, |largest, (_, a)| largest.max(a.abs()));
         let largest = Problem::MAX_COST.max(4.0 * problem.penalty * steepest as f64);
         self.shift = shift.min((limit / largest as i64).max(1).ilog2());
         let unit = (1_i64 << self.shift) as f64;
-        // A cast saturates, and takes NaN to 0.
-        let round =
-            |value: f64| ((value * unit + 0.5_f64.copysign(value)) as i64).clamp(-limit, limit);
+        let round = |value: f64| nearest(value * unit, limit as f64);
         self.multiplier = round(dual.multiplier).clamp(0, limit / steepest);
         self.edges.clear();
         self.edges.extend(dual.edges.iter().map(|&u| round(u)));
@@ -134,52 +135,41 @@ impl Prover {
             .map(|&bit| self.shares[bit as usize])
             .sum();
         // Share out γ − Σ u, so that each free bit's edges sum to its cost exactly.
-        self.rests.clone_from(&self.shares);
-        for (&u, &bit) in self.edges.iter().zip(graph.edge_bits()) {
-            self.rests[bit as usize] -= u;
-        }
-        for (bit, (share, rest)) in self.shares.iter_mut().zip(&mut self.rests).enumerate() {
-            let degree = graph.degree(bit) as i64;
-            if degree == 0 && states[bit] == Bit::Free {
-                total += (*rest).min(0);
-            }
-            *share = (*rest as f64 / degree.max(1) as f64) as i64;
-            *rest -= *share * degree;
-        }
-        let (shares, rests) = (self.shares.as_slice(), self.rests.as_mut_slice());
-        let mut settle = |u: &mut i64, bit: u32| {
-            let (bit, free) = (bit as usize, states[bit as usize] == Bit::Free);
-            *u = if free {
-                *u + shares[bit] + std::mem::take(&mut rests[bit])
-            } else {
-                0
+        let bits = self
+            .shares
+            .iter_mut()
+            .zip(states)
+            .zip(graph.bit_edges.iter());
+        for ((share, state), edges) in bits {
+            let rest = edges
+                .iter()
+                .fold(*share, |rest, &edge| rest - self.edges[edge as usize]);
+            *share = match (state, edges.first()) {
+                (Bit::Zero, _) => FIXED,
+                (Bit::One, _) => -FIXED,
+                (Bit::Free, None) => {
+                    total += rest.min(0);
+                    0
+                }
+                (Bit::Free, Some(&first)) => {
+                    let even = about_a_part(rest, edges.len());
+                    self.edges[first as usize] += rest - even * edges.len() as i64;
+                    even
+                }
             };
-            free
-        };
+        }
+        let shares = self.shares.as_slice();
         for (degree, edges) in &graph.runs {
-            let checks = self.edges[edges.clone()].chunks_exact_mut(*degree);
-            for (u, bits) in checks.zip(graph.edge_bits()[edges.clone()].chunks_exact(*degree)) {
-                // The cheapest word takes the negative entries, and then mends its parity.
-                let (mut odd, mut cheapest_flip) = (false, i64::MAX);
-                for (u, &bit) in u.iter_mut().zip(bits) {
-                    if settle(u, bit) {
-                        total += (*u).min(0);
-                        odd ^= *u < 0;
-                        cheapest_flip = cheapest_flip.min(u.abs());
-                    } else {
-                        odd ^= states[bit as usize] == Bit::One;
-                    }
-                }
-                if odd && cheapest_flip == i64::MAX {
-                    return None;
-                }
-                total += if odd { cheapest_flip } else { 0 };
-            }
+            let (u, bits) = (
+                &mut self.edges[edges.clone()],
+                &graph.edge_bits()[edges.clone()],
+            );
+            total += for_degree!(*degree, least_on_checks::<_>(*degree, u, bits, shares))?;
         }
         for (node, trellis) in graph.trellis_nodes() {
             let u = &mut self.edges[graph.nodes.range(node)];
             for (u, &bit) in u.iter_mut().zip(&graph.nodes[node]) {
-                settle(u, bit);
+                *u += shares[bit as usize];
             }
             graph.symbol_costs(node, &problem.fixings, |k| u[k], &mut self.costs);
             total += trellis.min_sum(&self.costs, &mut self.table)?;
@@ -187,31 +177,24 @@ impl Prover {
         Some(total)
     }
 
-    /// Raises each node's `u` into its dual cone, and sums it for each bit into `rests`.
+    /// Raises each node's `u` into its dual cone, and sums it for each bit into `loads`.
     fn load_cone(&mut self, graph: &Graph, problem: &Problem) {
         let fixings = &problem.fixings;
-        self.rests.clear();
-        self.rests.resize(graph.bits(), 0);
+        self.loads.clear();
+        self.loads.resize(graph.bits(), 0);
+        // A bit that is 0 on the whole cone can take any load.
+        for bit in (0..graph.bits()).filter(|&bit| fixings.bits()[bit] != Bit::Free) {
+            let ample = (1 << 58) / graph.edges().max(1) as i64;
+            graph.bit_edges[bit]
+                .iter()
+                .for_each(|&edge| self.edges[edge as usize] = ample);
+        }
         for (degree, edges) in &graph.runs {
-            let checks = self.edges[edges.clone()].chunks_exact_mut(*degree);
-            for (u, bits) in checks.zip(graph.edge_bits()[edges.clone()].chunks_exact(*degree)) {
-                // Every two entries must sum to at least 0.
-                let (mut least, mut second) = (i64::MAX, i64::MAX);
-                for (&u, &bit) in u.iter().zip(bits) {
-                    let u = if fixings.is_free(bit) { u } else { i64::MAX };
-                    second = second.min(least.max(u));
-                    least = least.min(u);
-                }
-                let floor = -second.max(0);
-                for (u, &bit) in u.iter_mut().zip(bits) {
-                    *u = if fixings.is_free(bit) {
-                        (*u).max(floor)
-                    } else {
-                        0
-                    };
-                    self.rests[bit as usize] += *u;
-                }
-            }
+            let (u, bits) = (
+                &mut self.edges[edges.clone()],
+                &graph.edge_bits()[edges.clone()],
+            );
+            for_degree!(*degree, load_checks::<_>(*degree, u, bits, &mut self.loads));
         }
         let mut word = Vec::new();
         for (node, trellis) in graph.trellis_nodes() {
@@ -227,16 +210,179 @@ impl Prover {
                 let weight = word.iter().filter(|&&a| a != 0).count() as i64;
                 u.iter_mut().for_each(|u| *u -= least.div_euclid(weight));
             }
-            for (u, &bit) in u.iter_mut().zip(&graph.nodes[node]) {
-                *u *= i64::from(fixings.is_free(bit));
-                self.rests[bit as usize] += *u;
+            for (u, &bit) in u.iter().zip(&graph.nodes[node]) {
+                self.loads[bit as usize] += u;
             }
         }
     }
 }
 
-/// Rounds down without a call to the math library.
+/// Adds the shares to the `u` of checks of one degree, and sums each check's least cost.
+fn least_on_checks<const D: usize>(
+    degree: usize,
+    u: &mut [i64],
+    bits: &[u32],
+    shares: &[i64],
+) -> Option<i64> {
+    let degree = if D == 0 { degree } else { D };
+    let (mut total, mut dearest) = (0, 0);
+    for (u, bits) in u.chunks_exact_mut(degree).zip(bits.chunks_exact(degree)) {
+        let mut signs = 0;
+        for (u, &bit) in u.iter_mut().zip(bits) {
+            *u += shares[bit as usize];
+            signs |= *u;
+        }
+        // The cheapest word takes the negative entries, and then mends its parity.
+        if signs < 0 {
+            total += u
+                .iter()
+                .filter(|&&u| u > -FIXED / 2)
+                .map(|&u| u.min(0))
+                .sum::<i64>();
+            let is_odd = u.iter().fold(0, |signs, u| signs ^ u) < 0;
+            let flip = u.iter().fold(FIXED, |least, u| least.min(u.abs())) * i64::from(is_odd);
+            dearest = dearest.max(flip);
+            total += if flip < FIXED / 2 { flip } else { 0 };
+        }
+    }
+    (dearest < FIXED / 2).then_some(total)
+}
+
+/// Raises the `u` of checks of one degree until every two entries sum to at least 0, and adds
+/// them to the loads.
+fn load_checks<const D: usize>(degree: usize, u: &mut [i64], bits: &[u32], loads: &mut [i64]) {
+    let degree = if D == 0 { degree } else { D };
+    for (u, bits) in u.chunks_exact_mut(degree).zip(bits.chunks_exact(degree)) {
+        if u.iter().fold(0, |signs, u| signs | u) < 0 {
+            let (mut least, mut second) = (i64::MAX, i64::MAX);
+            for &u in &*u {
+                second = second.min(least.max(u));
+                least = least.min(u);
+            }
+            u.iter_mut().for_each(|u| *u = (*u).max(-second.max(0)));
+        }
+        for (u, &bit) in u.iter().zip(bits) {
+            loads[bit as usize] += u;
+        }
+    }
+}
+
+/// Nearly `total / parts`, without the time of a division.
+#[inline]
+fn about_a_part(total: i64, parts: usize) -> i64 {
+    const fn inverses<const N: usize>() -> [i64; N] {
+        let (mut table, mut parts) = ([0; N], 1);
+        while parts < N {
+            (table[parts], parts) = ((1 << 62) / parts as i64 + 1, parts + 1);
+        }
+        table
+    }
+    static INVERSES: [i64; 32] = inverses();
+    match INVERSES.get(parts) {
+        Some(&inverse) => ((i128::from(total) * i128::from(inverse)) >> 62) as i64,
+        None => total / parts as i64,
+    }
+}
+
+/// Around this number doubles are whole, and consecutive in their bits.
+const WHOLE: f64 = (3_u64 << 51) as f64;
+
+/// The nearest integer within `±limit`, for a limit up to 2⁵⁰. NaN gives `−limit`.
+#[inline]
+fn nearest(value: f64, limit: f64) -> i64 {
+    let value = if value > -limit { value } else { -limit };
+    let value = if value < limit { value } else { limit };
+    (value + WHOLE).to_bits() as i64 - WHOLE.to_bits() as i64
+}
+
+/// Rounds down a value of size up to 2⁵⁰.
+#[inline]
 fn floor(value: f64) -> i64 {
-    let truncated = value as i64;
-    truncated - i64::from(truncated as f64 > value)
+    let moved = value + WHOLE;
+    moved.to_bits() as i64 - WHOLE.to_bits() as i64 - i64::from(moved - WHOLE > value)
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::{RngExt, SeedableRng};
+    use rand_xoshiro::Xoshiro256PlusPlus as Rng;
+
+    use super::*;
+    use crate::Code;
+    use crate::graph::{Face, Relaxation};
+
+    #[test]
+    fn no_dual_at_all_proves_more_than_a_codeword_allows() {
+        let code = Code::from_checks(7, [[0, 2, 4, 6], [1, 2, 5, 6], [3, 4, 5, 6]]).unwrap();
+        let graph = &Relaxation::new(&code).unwrap().graph;
+        // The codeword 1110000 has bit 0 at 1, and weight 3.
+        let fixed = Problem::lightest(graph.fix(graph.dead.clone(), [(0, true)]).unwrap());
+        let face = Some(Face {
+            terms: vec![(0, 1)],
+            level: 1,
+        });
+        let on_face = Problem {
+            face,
+            ..Problem::lightest(graph.dead.clone())
+        };
+        let wild = [
+            f64::NAN,
+            f64::INFINITY,
+            f64::NEG_INFINITY,
+            1e300,
+            -1e300,
+            1e-320,
+            4e5,
+            -4e5,
+        ];
+        let (mut rng, mut prover, mut best) = (Rng::seed_from_u64(1), Prover::default(), 0.0_f64);
+        for _ in 0..20_000 {
+            let mut draw = || {
+                if rng.random_bool(0.05) {
+                    wild[rng.random_range(0..wild.len())]
+                } else {
+                    rng.random_range(-0.5..1.5)
+                }
+            };
+            let (edges, multiplier): (Vec<f64>, _) =
+                ((0..graph.edges()).map(|_| draw()).collect(), 3.0 * draw());
+            for (problem, domain) in [
+                (&fixed, Domain::Polytope),
+                (&on_face, Domain::Polytope),
+                (&on_face, Domain::Cone),
+            ] {
+                let lower = prover.lower(
+                    graph,
+                    problem,
+                    &Dual {
+                        domain,
+                        edges: edges.clone(),
+                        multiplier,
+                    },
+                );
+                assert!(lower.value() <= 3.0);
+                best = best.max(lower.value());
+            }
+        }
+        assert!(best > 1.5);
+    }
+
+    #[test]
+    fn floor_rounds_down() {
+        for value in [
+            0.0,
+            -0.0,
+            0.5,
+            -0.5,
+            1.5,
+            2.5,
+            -1e-300,
+            7.0,
+            -7.0,
+            1e15 + 0.5,
+            -1e15 - 0.25,
+        ] {
+            assert_eq!(floor(value), value.floor() as i64);
+        }
+    }
 }

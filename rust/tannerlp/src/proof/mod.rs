@@ -16,7 +16,7 @@ pub(crate) use point::Point;
 pub use record::Recorder;
 pub(crate) use record::{Claim, Records};
 
-use crate::graph::Fixings;
+use crate::graph::{Fixings, Graph};
 use rounding::{ratio_down, ratio_up};
 
 /// A proved lower bound.
@@ -79,6 +79,19 @@ impl Lower {
     /// The weight of a point with this many bits at 1.
     pub fn of_ones(count: usize) -> Self {
         Self(count as f64)
+    }
+
+    /// A `w` with `Σ c ≥ w·c_i` on the whole cone. In a plain check, the other bits sum to `c_i`
+    /// at least.
+    pub fn of_bit(graph: &Graph, bit: u32) -> Self {
+        let is_checked = graph.bit_nodes[bit as usize]
+            .iter()
+            .any(|&node| (node as usize) < graph.checks());
+        if graph.dead.is_free(bit) {
+            Self::of_ones(1 + usize::from(is_checked))
+        } else {
+            Self::EMPTY
+        }
     }
 
     /// The weight of a point with the given fixings, if they leave `violated` nodes that each

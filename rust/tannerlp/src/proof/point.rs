@@ -12,7 +12,7 @@ pub(super) struct Candidate {
     /// The common denominator, at most 2⁴⁰.
     pub scale: i64,
     /// For each trellis node, local codewords with weights over `scale` that nearly give the
-    /// point's values on it. Empty if the point is integral.
+    /// point's values on it.
     pub witnesses: Vec<Vec<(Vec<u8>, i64)>>,
 }
 
@@ -32,7 +32,7 @@ impl Point {
         control: &Control,
     ) -> Option<Self> {
         let check = |candidate: Option<Candidate>| candidate?.check(graph, fixings);
-        check(repair::rounded(iterate))
+        Self::rounded(graph, fixings, iterate)
             .or_else(|| check(repair::spread(graph, fixings, iterate)))
             .or_else(|| check(repair::mixed(graph, fixings, iterate, control)))
     }
@@ -43,14 +43,37 @@ impl Point {
         fixings: &Fixings,
         ones: impl IntoIterator<Item = u32>,
     ) -> Option<Self> {
-        let mut values = vec![0; graph.bits()];
-        ones.into_iter().for_each(|bit| values[bit as usize] = 1);
-        Candidate {
-            values,
-            scale: 1,
-            witnesses: Vec::new(),
+        let (mut values, mut is_odd) = (vec![0; graph.bits()], vec![false; graph.nodes.len()]);
+        for bit in ones {
+            (fixings[bit] != Bit::Zero && values[bit as usize] == 0).then_some(())?;
+            values[bit as usize] = 1;
+            graph.bit_nodes[bit as usize]
+                .iter()
+                .for_each(|&node| is_odd[node as usize] ^= true);
         }
-        .check(graph, fixings)
+        let is_one = |bit: u32| values[bit as usize] == 1;
+        let holds = fixings.ones().iter().all(|&bit| is_one(bit))
+            && !is_odd[..graph.checks()].contains(&true)
+            && !graph
+                .trellis_nodes()
+                .any(|(node, _)| graph.violates(node, is_one));
+        holds.then_some(Self { values, scale: 1 })
+    }
+
+    /// The codeword that an iterate is very close to, if there is one.
+    fn rounded(graph: &Graph, fixings: &Fixings, iterate: &[f64]) -> Option<Self> {
+        iterate
+            .iter()
+            .all(|x| (x - 0.5).abs() > 0.49)
+            .then_some(())?;
+        Self::of_ones(
+            graph,
+            fixings,
+            (0..)
+                .zip(iterate)
+                .filter(|(_, x)| **x > 0.5)
+                .map(|(bit, _)| bit),
+        )
     }
 
     /// A point of the polytope close to the ray of an iterate, scaled until it meets a face.
@@ -63,8 +86,7 @@ impl Point {
     ) -> Option<Self> {
         let top = iterate.iter().fold(0.0, |top: f64, &x| top.max(x));
         let scaled = |to: f64| -> Vec<f64> { iterate.iter().map(|x| x * to / top).collect() };
-        let codeword =
-            repair::rounded(&scaled(1.0)).and_then(|word| word.check(graph, &graph.dead));
+        let codeword = Self::rounded(graph, &graph.dead, &scaled(1.0));
         let point = codeword.or_else(|| {
             // Halfway to the nearest face, only the cone's inequalities need mending.
             let scale = 1 << 30;
@@ -178,9 +200,6 @@ impl Candidate {
             });
         let node_holds = |node| match graph.trellis(node) {
             None => self.satisfies_check(&graph.nodes[node]),
-            Some(_) if self.scale == 1 => {
-                !graph.violates(node, |bit| self.values[bit as usize] == 1)
-            }
             Some(_) => self.is_in_hull(graph, node, fixings),
         };
         (in_range && (0..graph.nodes.len()).all(node_holds)).then_some(Point {

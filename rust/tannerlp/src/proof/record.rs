@@ -102,6 +102,9 @@ impl<'a> Records<'a> {
         let lower = coarse
             .find(|lower| lower.0 >= wanted)
             .unwrap_or_else(|| prover.lower(graph, problem, dual));
+        for (u, &bit) in prover.edges.iter_mut().zip(graph.edge_bits()) {
+            *u *= i64::from(problem.fixings.is_free(bit));
+        }
         self.begin(claim, key);
         // A node with no negative entry, whose coset has the word of all zeros, adds nothing.
         let matters = |&node: &usize| {

@@ -5,24 +5,11 @@ use std::collections::VecDeque;
 use super::coset::{Coset, atom};
 use super::point::Candidate;
 use crate::Control;
-use crate::graph::{Bit, Classes, Domain, Fixings, Graph};
-use crate::solver::{Mixture, Target};
+use crate::graph::{Bit, Classes, Domain, Fixings, Graph, Mixture, Target};
 
 const SCALE: i64 = 1 << 40;
 /// `spread` gives up after this many visits a check.
 const VISITS: usize = 64;
-
-/// The nearest corner, if the iterate is close to it.
-pub(super) fn rounded(iterate: &[f64]) -> Option<Candidate> {
-    iterate
-        .iter()
-        .all(|x| (x - 0.5).abs() > 0.49)
-        .then(|| Candidate {
-            values: iterate.iter().map(|&x| i64::from(x > 0.5)).collect(),
-            scale: 1,
-            witnesses: Vec::new(),
-        })
-}
 
 /// Mends violated plain checks one at a time, by moving their free bits towards ½.
 ///

@@ -30,12 +30,9 @@ impl Schedule {
     /// K and ε in a stage, or `None` past the last.
     fn stage(self, stage: i32, penalty: f64) -> Option<(f64, f64)> {
         match self {
-            Self::Annealed => (stage <= 24).then(|| {
-                (
-                    10.0 * 2_f64.powi(stage),
-                    0.003 / super::tuned!("EPSF", 1.5).powi(stage),
-                )
-            }),
+            Self::Annealed => {
+                (stage <= 24).then(|| (10.0 * 2_f64.powi(stage), 0.003 / 1.5_f64.powi(stage)))
+            }
             Self::Paper => {
                 let (first, factor) = (
                     if penalty > 0.0 { 0.1 / penalty } else { 0.01 },
@@ -51,9 +48,7 @@ impl Schedule {
     /// then costs `B · level`, or another vertex.
     pub(crate) fn penalty(self, length: usize, upper: f64, level: i64) -> f64 {
         match self {
-            Self::Annealed => {
-                (super::tuned!("PEN", 2.0) * upper.min(length as f64) / level as f64).ceil()
-            }
+            Self::Annealed => (2.0 * upper.min(length as f64) / level as f64).ceil(),
             Self::Paper => 10.0 * length as f64,
         }
     }
@@ -62,8 +57,6 @@ impl Schedule {
 pub(super) struct Ascent<'a> {
     graph: &'a Graph,
     schedule: Schedule,
-    /// The edges of each bit, in the order of its nodes.
-    bit_edges: Vec<u32>,
     problem: Problem,
     /// γ, with the penalty.
     costs: Vec<f64>,
@@ -82,12 +75,9 @@ pub(super) struct Ascent<'a> {
 
 impl<'a> Ascent<'a> {
     pub fn new(graph: &'a Graph, schedule: Schedule) -> Self {
-        let mut bit_edges: Vec<u32> = (0..graph.edges() as u32).collect();
-        bit_edges.sort_by_key(|&edge| graph.edge_bits()[edge as usize]);
         Self {
             graph,
             schedule,
-            bit_edges,
             problem: Problem::lightest(graph.dead.clone()),
             costs: Vec::new(),
             u: vec![0.0; graph.edges()],
@@ -103,9 +93,7 @@ impl<'a> Ascent<'a> {
     }
 
     fn edges_of(&self, bit: usize) -> impl Iterator<Item = usize> {
-        self.bit_edges[self.graph.bit_nodes.range(bit)]
-            .iter()
-            .map(|&edge| edge as usize)
+        self.graph.bit_edges[bit].iter().map(|&edge| edge as usize)
     }
 
     fn free_bits(&self, symbol: usize) -> impl Iterator<Item = usize> {
@@ -163,7 +151,7 @@ impl<'a> Ascent<'a> {
         for bit in (symbol * width..(symbol + 1) * width)
             .filter(|&bit| self.problem.fixings.is_free(bit as u32))
         {
-            let edges = &self.bit_edges[graph.bit_nodes.range(bit)];
+            let edges = &graph.bit_edges[bit];
             let total: f64 = edges.iter().map(|&edge| self.v[edge as usize]).sum();
             let share = (self.costs[bit] - total) / edges.len() as f64;
             edges
@@ -265,7 +253,7 @@ impl Solver for Ascent<'_> {
                 .for_each(|(u, &saved)| *u = saved.into()),
         }
         for bit in 0..self.graph.bits() {
-            let edges = &self.bit_edges[self.graph.bit_nodes.range(bit)];
+            let edges = &self.graph.bit_edges[bit];
             let missing =
                 self.costs[bit] - edges.iter().map(|&edge| self.u[edge as usize]).sum::<f64>();
             edges

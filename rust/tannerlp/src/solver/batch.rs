@@ -9,8 +9,10 @@
 //! The dual is `ρ (z − v)`. Step 3 is split: `v − αz` is stored at once, and `αx` is added when
 //! the next iteration reads the edge, so an iteration passes over the edges only once.
 
-use super::parity::{for_degree, project};
+use super::face::FaceStep;
+use super::parity::Cut;
 use super::{Estimate, Solver, Start, Steps};
+use crate::graph::for_degree;
 use crate::graph::{Bit, Domain, Dual, Graph, Problem};
 use crate::lanes::{Lanes, WithLanes};
 use crate::{Control, Simd};
@@ -45,13 +47,11 @@ pub(super) fn new<'a>(
 /// What one lane holds beside its column of the arrays.
 #[derive(Default, Clone)]
 struct Slot {
-    /// The face's bits with their coefficients.
-    terms: Vec<(usize, f32)>,
-    level: f32,
-    /// The last step, which is the face's multiplier over ρ.
-    step: f32,
+    face: FaceStep,
     /// The cost of the bits that are fixed to 1.
     fixed_cost: f64,
+    /// The fixings that the lane's biases stand for, if its costs are all 1.
+    weighed: Vec<Bit>,
     estimate: Estimate,
 }
 
@@ -77,6 +77,10 @@ struct Batch<'a, L, const CONE: bool> {
     inverse_degrees: Vec<f32>,
     /// 0 in the lanes that start cold in the next round, and 1 in the others.
     warm: L,
+    /// The factor on each lane's dual.
+    shrink: L,
+    /// 1 in the lanes whose costs are all 1, and 0 in the others.
+    weighs: L,
     slots: Vec<Slot>,
     scratch: Vec<L>,
 }
@@ -112,8 +116,10 @@ impl<'a, L: Lanes<Scalar = f32>, const CONE: bool> Batch<'a, L, CONE> {
                 .map(|bit| 1.0 / (graph.degree(bit) as f32).max(1e-6))
                 .collect(),
             warm: zero,
+            shrink: L::splat(1.0),
+            weighs: L::splat(1.0),
             slots: vec![Slot::default(); L::WIDTH],
-            scratch: vec![zero; 2 * widest],
+            scratch: vec![zero; widest],
         }
     }
 
@@ -160,26 +166,24 @@ impl<'a, L: Lanes<Scalar = f32>, const CONE: bool> Batch<'a, L, CONE> {
         );
     }
 
-    /// Adds to the sums of each face's bits the multiple of its normal that brings `x` on to it.
-    /// The clipping that follows moves `x` off it again, but only while some of them are negative.
+    /// One Newton step an iteration is enough, as the clipped bits seldom change.
     fn step_to_faces(&mut self) {
         for (lane, slot) in self.slots.iter_mut().enumerate() {
-            let (mut reached, mut slope) = (0.0, 0.0);
-            for &(bit, a) in &slot.terms {
-                let sum = self.variables[bit].sum.as_slice()[lane];
-                // A bit that the last step leaves clipped takes no part in this one.
-                let active = a > 0.0 || sum + slot.step * a > 0.0;
-                let weight = if active {
-                    a * self.inverse_degrees[bit]
-                } else {
-                    0.0
-                };
-                reached += weight * sum;
-                slope += weight * a;
-            }
-            slot.step = ((slot.level - reached) / slope).max(0.0);
-            for &(bit, a) in &slot.terms {
-                self.variables[bit].sum.as_mut_slice()[lane] += slot.step * a;
+            slot.face.improve(|bit| {
+                (
+                    self.variables[bit].sum.as_slice()[lane].into(),
+                    self.inverse_degrees[bit].into(),
+                )
+            });
+        }
+        self.add_faces();
+    }
+
+    /// Adds each face's step times its normal to the sums.
+    fn add_faces(&mut self) {
+        for (lane, Slot { face, .. }) in self.slots.iter().enumerate() {
+            for &(bit, a) in &face.terms {
+                self.variables[bit].sum.as_mut_slice()[lane] += (face.step * a) as f32;
             }
         }
     }
@@ -203,7 +207,7 @@ impl<'a, L: Lanes<Scalar = f32>, const CONE: bool> Batch<'a, L, CONE> {
         }
     }
 
-    /// Completes step 3, and leaves `(Σ u − γ)/ρ` in each bit's sum.
+    /// Completes step 3, and leaves `(Σ u + w a − γ)/ρ` in each bit's sum.
     #[inline(always)]
     fn end(&mut self) {
         let flush = L::splat(FLUSH);
@@ -217,16 +221,12 @@ impl<'a, L: Lanes<Scalar = f32>, const CONE: bool> Batch<'a, L, CONE> {
             *state = *state + variable.pull + flush - flush;
             variable.sum = variable.sum + dual;
         }
+        self.add_faces();
     }
 
     /// The bound is `level · w / max (Σ u + w a)`.
     #[inline(always)]
     fn estimate_on_cone(&mut self) {
-        for (lane, slot) in self.slots.iter().enumerate() {
-            for &(bit, a) in &slot.terms {
-                self.variables[bit].sum.as_mut_slice()[lane] += slot.step * a;
-            }
-        }
         let (mut excess, mut weight) = (L::splat(-FIXED), L::splat(0.0));
         for variable in &self.variables {
             excess = excess.max(variable.sum);
@@ -234,15 +234,28 @@ impl<'a, L: Lanes<Scalar = f32>, const CONE: bool> Batch<'a, L, CONE> {
         }
         for (lane, slot) in self.slots.iter_mut().enumerate() {
             let load = f64::from(excess.as_slice()[lane]) + 1.0 / self.steps.rho;
-            slot.estimate.lower = Some(f64::from(slot.level * slot.step) / load);
+            slot.estimate.lower = Some(slot.face.level * slot.face.step / load);
             slot.estimate.primal = f64::from(weight.as_slice()[lane]) / self.steps.relaxation;
         }
     }
 
-    /// The bound is D(u), after each bit's `γ − Σ u` is shared among its edges.
+    /// The bound is D(u), after `u` is shrunk and each bit's `γ − Σ u` is shared among its edges.
     #[inline(always)]
     fn estimate_on_polytope(&mut self) {
         let (zero, fixed) = (L::splat(0.0), L::splat(FIXED));
+        let (mut total, mut squares) = (L::splat(FLUSH), zero);
+        let top = L::splat(if CONE {
+            FIXED
+        } else {
+            self.steps.relaxation * 0.5
+        });
+        for variable in &self.variables {
+            let excess = L::select(variable.pull.lt(top), variable.sum.max(zero), zero);
+            (total, squares) = (total + excess, excess.mul_add(excess, squares));
+        }
+        let (one, typical) = (L::splat(1.0), squares / total * self.weighs);
+        let shrink = one / typical.mul_add(L::splat(self.steps.rho), one);
+        self.shrink = shrink;
         let (origin, mut cost) = (L::splat(self.steps.relaxation * Self::ORIGIN), zero);
         let bits = self
             .variables
@@ -250,7 +263,7 @@ impl<'a, L: Lanes<Scalar = f32>, const CONE: bool> Batch<'a, L, CONE> {
             .zip(&self.biases)
             .zip(&self.inverse_degrees);
         for ((variable, &bias), &inverse) in bits {
-            variable.sum = variable.sum * L::splat(inverse.into());
+            variable.sum = (variable.sum - bias).mul_add(shrink, bias) * L::splat(inverse.into());
             cost = cost - L::select(bias.abs().lt(fixed), bias * (variable.pull - origin), zero);
         }
         let (mut bound, mut violated) = (zero, zero);
@@ -263,7 +276,7 @@ impl<'a, L: Lanes<Scalar = f32>, const CONE: bool> Batch<'a, L, CONE> {
                 let (mut gain, mut least, mut signs, mut rounded) = (zero, fixed, zero, all_ones);
                 for (&dual, &bit) in duals.iter().zip(bits) {
                     let variable = &self.variables[bit as usize];
-                    let u = dual - variable.sum;
+                    let u = dual * shrink - variable.sum;
                     gain = gain + L::select(u.abs().lt(fixed), u.min(zero), zero);
                     least = least.min(u.abs());
                     signs = signs.xor(u);
@@ -275,7 +288,9 @@ impl<'a, L: Lanes<Scalar = f32>, const CONE: bool> Batch<'a, L, CONE> {
         }
         for (lane, slot) in self.slots.iter_mut().enumerate() {
             let scaled = |all: L| f64::from(all.as_slice()[lane]) * self.steps.rho;
-            slot.estimate.lower = Some(slot.fixed_cost + scaled(bound));
+            slot.estimate.lower = Some(
+                slot.fixed_cost + scaled(bound) + scaled(shrink) * slot.face.level * slot.face.step,
+            );
             slot.estimate.primal = slot.fixed_cost + scaled(cost) / self.steps.relaxation;
             slot.estimate.rounds_to_codeword = Some(scaled(violated) == 0.0);
         }
@@ -295,6 +310,9 @@ struct Run<'a, L> {
 }
 
 /// Steps 3 and 1, and the sums of step 2.
+///
+/// Finding a check's cut is one long chain of dependent operations. So each check is finished only
+/// after the next one has been begun, which gives the core other work meanwhile.
 #[inline(never)]
 fn update_checks<L: Lanes, const D: usize, const CONE: bool>(run: Run<L>) {
     L::enter(
@@ -310,31 +328,37 @@ fn update_checks<L: Lanes, const D: usize, const CONE: bool>(run: Run<L>) {
                 ..
             } = run;
             let degree = if D == 0 { run.degree } else { D };
-            let (back, mut registers) = (L::splat(-run.relaxation), [[L::splat(0.0); D]; 2]);
-            let buffer = if D == 0 {
-                &mut scratch[..2 * degree]
+            let (back, mut registers) = (L::splat(-run.relaxation), [L::splat(0.0); D]);
+            let heights = if D == 0 {
+                &mut scratch[..degree]
             } else {
-                registers.as_flattened_mut()
+                &mut registers[..]
             };
-            let (v, z) = buffer.split_at_mut(degree);
-            let checks = state
+            let mut checks = state
                 .chunks_exact_mut(degree)
                 .zip(bits.chunks_exact(degree));
-            for (check, (state, bits)) in checks.enumerate() {
-                for k in 0..degree {
-                    v[k] = state[k].mul_add(warm, variables[bits[k] as usize].pull);
-                }
-                project::<L, D, CONE>(v, z);
-                for k in 0..degree {
-                    let sum = &mut variables[bits[k] as usize].sum;
-                    *sum = z[k].mul_add(L::splat(2.0), *sum - v[k]);
-                    state[k] = z[k].mul_add(back, v[k]);
-                }
-                if let Some(duals) = &mut duals {
-                    let duals = &mut duals[check * degree..][..degree];
+            let mut begun = None;
+            for check in 0..=bits.len() / degree {
+                let mut next = None;
+                if let Some((v, bits)) = checks.next() {
                     for k in 0..degree {
-                        duals[k] = z[k] - v[k];
+                        v[k] = v[k].mul_add(warm, variables[bits[k] as usize].pull);
                     }
+                    next = Some((Cut::<L, CONE>::of::<D>(v, heights), v, bits));
+                }
+                let Some((cut, v, bits)) = std::mem::replace(&mut begun, next) else {
+                    continue;
+                };
+                if let Some(duals) = &mut duals {
+                    for (dual, &v) in duals[(check - 1) * degree..][..degree].iter_mut().zip(&*v) {
+                        *dual = cut.apply(v) - v;
+                    }
+                }
+                for k in 0..degree {
+                    let (own, sum) = (v[k], &mut variables[bits[k] as usize].sum);
+                    let z = cut.apply(own);
+                    *sum = z.mul_add(L::splat(2.0), *sum - own);
+                    v[k] = z.mul_add(back, own);
                 }
             }
         },
@@ -348,27 +372,33 @@ impl<L: Lanes<Scalar = f32>, const CONE: bool> Solver for Batch<'_, L, CONE> {
 
     fn load(&mut self, lane: usize, problem: &Problem, start: Start) {
         let slot = &mut self.slots[lane];
-        if let Some(face) = &problem.face {
-            let live = face
-                .terms
-                .iter()
-                .filter(|(bit, _)| problem.fixings.is_free(*bit));
-            slot.terms.clear();
-            slot.terms
-                .extend(live.map(|&(bit, a)| (bit as usize, a as f32)));
-            (slot.level, slot.step) = (face.level as f32, FIXED as f32);
+        if CONE {
+            slot.face = FaceStep::of(problem);
         } else {
             let scale = -1.0 / self.steps.rho;
-            for (bit, (bias, &state)) in self
-                .biases
-                .iter_mut()
-                .zip(problem.fixings.bits())
-                .enumerate()
-            {
-                bias.as_mut_slice()[lane] =
-                    [-FIXING, FIXING, (problem.cost(bit) * scale) as f32][state as usize];
+            let (states, weighed) = (problem.fixings.bits(), &mut slot.weighed);
+            let mut set = |bit: usize| {
+                let biases = [-FIXING, FIXING, (problem.cost(bit) * scale) as f32];
+                self.biases[bit].as_mut_slice()[lane] = biases[states[bit] as usize];
+            };
+            if problem.costs.is_none() && !weighed.is_empty() {
+                // Each write touches a cache line, and neighbours in a tree differ in few bits.
+                for (block, (old, new)) in weighed.chunks(16).zip(states.chunks(16)).enumerate() {
+                    if old
+                        .iter()
+                        .zip(new)
+                        .fold(false, |differ, (old, new)| differ | (old != new))
+                    {
+                        (16 * block..16 * block + new.len()).for_each(&mut set);
+                    }
+                }
+            } else {
+                (0..states.len()).for_each(set);
             }
+            weighed.clear();
+            weighed.extend_from_slice(if problem.costs.is_none() { states } else { &[] });
             slot.fixed_cost = problem.fixed_cost();
+            self.weighs.as_mut_slice()[lane] = problem.costs.is_none().into();
         }
         self.warm.as_mut_slice()[lane] = if matches!(start, Start::Cold) {
             0.0
@@ -394,7 +424,7 @@ impl<L: Lanes<Scalar = f32>, const CONE: bool> Solver for Batch<'_, L, CONE> {
             #[inline(always)]
             || {
                 self.end();
-                if CONE {
+                if self.steps.domain == Domain::Cone {
                     self.estimate_on_cone()
                 } else {
                     self.estimate_on_polytope()
@@ -409,15 +439,15 @@ impl<L: Lanes<Scalar = f32>, const CONE: bool> Solver for Batch<'_, L, CONE> {
     }
 
     fn dual(&self, lane: usize) -> Dual {
-        let rho = self.steps.rho;
+        let rho = self.steps.rho * f64::from(self.shrink.as_slice()[lane]);
         Dual {
-            domain: if CONE { Domain::Cone } else { Domain::Polytope },
+            domain: self.steps.domain,
             edges: self
                 .duals
                 .iter()
                 .map(|dual| rho * f64::from(dual.as_slice()[lane]))
                 .collect(),
-            multiplier: rho * f64::from(self.slots[lane].step),
+            multiplier: rho * self.slots[lane].face.step,
         }
     }
 

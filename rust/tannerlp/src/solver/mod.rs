@@ -3,29 +3,16 @@
 
 mod ascent;
 mod batch;
-mod hull;
+mod drive;
+mod face;
 mod parity;
 mod solo;
 
 pub use ascent::Schedule;
-pub(crate) use hull::{Mixture, Target};
+pub(crate) use drive::{Driver, Lane, drive};
 
 use crate::Control;
 use crate::graph::{Domain, Dual, Graph, Problem};
-
-pub(crate) fn tune(name: &'static str, default: f64) -> f64 {
-    std::env::var(name)
-        .ok()
-        .and_then(|v| v.parse().ok())
-        .unwrap_or(default)
-}
-macro_rules! tuned {
-    ($name:literal, $default:expr) => {{
-        static V: std::sync::OnceLock<f64> = std::sync::OnceLock::new();
-        *V.get_or_init(|| $crate::solver::tune($name, $default))
-    }};
-}
-pub(crate) use tuned;
 
 /// Above this many edges a batch would take too much memory and stop too slowly.
 const MAX_BATCH_EDGES: usize = 1 << 20;
@@ -82,10 +69,19 @@ pub(crate) trait Solver {
     fn estimate(&self, lane: usize) -> Estimate;
     fn dual(&self, lane: usize) -> Dual;
     fn primal(&self, lane: usize, bit: u32) -> f64;
+    /// The whole iterate.
+    fn point(&self, lane: usize, bits: usize) -> Vec<f64> {
+        (0..bits as u32).map(|bit| self.primal(lane, bit)).collect()
+    }
     fn save(&self, lane: usize) -> Vec<f32>;
 }
 
-/// The step sizes of splitting.
+/// How splitting steps.
+///
+/// Before a dual for unit costs is evaluated on the polytope, it is divided by `1 + θ`, where θ is
+/// the typical amount by which a bit's `Σ u` exceeds 1. The bound loses every such excess in
+/// full, and an unconverged dual has hundreds, while shrinking loses only θ times the weight.
+/// A bit that is held at 1 does not count: its excess is the price of that limit.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Steps {
     /// ρ, which weighs the dual against the primal.
@@ -94,6 +90,9 @@ pub(crate) struct Steps {
     pub relaxation: f64,
     /// The iterations in a round.
     pub round: usize,
+    /// Where the dual is to be evaluated. One from the cone also bounds the polytope, and does so
+    /// sooner, but only on the cone does it give a slope.
+    pub domain: Domain,
 }
 
 impl Engine {
@@ -118,100 +117,5 @@ impl Engine {
     /// Whether this engine can solve several subproblems on `graph` at once.
     pub(crate) fn batches(self, graph: &Graph) -> bool {
         self == Self::Splitting && graph.is_plain() && graph.edges() <= MAX_BATCH_EDGES
-    }
-}
-
-/// One lane of a solver, as a driver sees it.
-pub(crate) struct Lane<'a> {
-    solver: &'a mut dyn Solver,
-    index: usize,
-    iterations: &'a mut usize,
-}
-
-impl Lane<'_> {
-    pub fn load(&mut self, problem: &Problem, start: Start) {
-        self.solver.load(self.index, problem, start);
-        *self.iterations = 0;
-    }
-
-    /// The iterations since the last load.
-    pub fn iterations(&self) -> usize {
-        *self.iterations
-    }
-
-    pub fn estimate(&self) -> Estimate {
-        self.solver.estimate(self.index)
-    }
-
-    pub fn dual(&self) -> Dual {
-        self.solver.dual(self.index)
-    }
-
-    pub fn primal(&self, bit: u32) -> f64 {
-        self.solver.primal(self.index, bit)
-    }
-
-    /// The whole iterate.
-    pub fn point(&self, graph: &Graph) -> Vec<f64> {
-        (0..graph.bits() as u32)
-            .map(|bit| self.primal(bit))
-            .collect()
-    }
-
-    pub fn save(&self) -> Vec<f32> {
-        self.solver.save(self.index)
-    }
-}
-
-/// Decides which subproblems to pose and when to stop them.
-pub(crate) trait Driver {
-    type Task;
-
-    /// Loads a subproblem into a free lane, if there is one to pose now.
-    fn pose(&mut self, lane: &mut Lane) -> Option<Self::Task>;
-    /// Looks at a lane after a round. Returns the task that goes on in it, if any.
-    fn review(&mut self, task: Self::Task, lane: &mut Lane) -> Option<Self::Task>;
-    /// Takes back a task when the run is stopped.
-    fn abandon(&mut self, task: Self::Task, lane: &Lane);
-}
-
-/// Keeps the lanes full until the driver has nothing to pose or the run is stopped.
-pub(crate) fn drive<D: Driver>(solver: &mut dyn Solver, driver: &mut D, control: &Control) {
-    let mut lanes: Vec<(Option<D::Task>, usize)> = (0..solver.lanes()).map(|_| (None, 0)).collect();
-    while !control.stopped() {
-        for (index, (task, iterations)) in lanes.iter_mut().enumerate() {
-            if task.is_none() {
-                *task = driver.pose(&mut Lane {
-                    solver,
-                    index,
-                    iterations,
-                });
-            }
-        }
-        if lanes.iter().all(|(task, _)| task.is_none()) {
-            return;
-        }
-        let round = solver.advance(control);
-        for (index, (task, iterations)) in lanes.iter_mut().enumerate() {
-            *iterations += round;
-            let mut lane = Lane {
-                solver,
-                index,
-                iterations,
-            };
-            *task = task.take().and_then(|task| driver.review(task, &mut lane));
-        }
-    }
-    for (index, (task, iterations)) in lanes.iter_mut().enumerate() {
-        if let Some(task) = task.take() {
-            driver.abandon(
-                task,
-                &Lane {
-                    solver,
-                    index,
-                    iterations,
-                },
-            );
-        }
     }
 }

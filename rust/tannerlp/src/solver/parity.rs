@@ -5,66 +5,83 @@
 
 use crate::lanes::Lanes;
 
-/// Calls a function that is generic over the degree, with 0 for a degree that has no code of
-/// its own.
-macro_rules! for_degree {
-    ($degree:expr, $function:ident::<$lanes:ty, _, $cone:ident>$arguments:tt) => {
-        for_degree!(@ $degree, $function, $lanes, $cone, $arguments, 2 3 4 5 6 7 8 9 10 12)
-    };
-    (@ $degree:expr, $function:ident, $lanes:ty, $cone:ident, $arguments:tt, $($known:literal)*) => {
-        match $degree {
-            $($known => $function::<$lanes, $known, $cone>$arguments,)*
-            _ => $function::<$lanes, 0, $cone>$arguments,
-        }
-    };
+/// The two numbers from which a check's projection follows entry by entry.
+#[derive(Clone, Copy)]
+pub(super) struct Cut<L, const CONE: bool> {
+    shift: L,
+    /// A cap on the cone, and a floor on the polytope.
+    limit: L,
 }
-pub(super) use for_degree;
+
+impl<L: Lanes, const CONE: bool> Cut<L, CONE> {
+    /// `D` is the length of `v` and of `heights`, which is scratch space, or 0 for any length.
+    #[inline(always)]
+    pub fn of<const D: usize>(v: &[L], heights: &mut [L]) -> Self {
+        if CONE {
+            Self::on_cone::<D>(v, heights)
+        } else {
+            Self::on_polytope::<D>(v, heights)
+        }
+    }
+
+    /// Only the largest entry can exceed the sum of the others. If it does, it falls by β and they
+    /// rise by β, where `Σ max(v + β, 0) = 2·top` with the sum over all entries. No other entry
+    /// can end above it, so one cap serves in place of finding its position.
+    #[inline(always)]
+    fn on_cone<const D: usize>(v: &[L], heights: &mut [L]) -> Self {
+        let zero = L::splat(0.0);
+        for (height, &v) in heights.iter_mut().zip(v) {
+            *height = v.xor(L::splat(-0.0));
+        }
+        let least = order::<L, D>(heights);
+        let shift = water_level::<L, D>(heights, least, least * L::splat(-2.0), zero);
+        Self {
+            shift,
+            limit: zero - least - shift,
+        }
+    }
+
+    /// Only the inequality of the nearest odd vertex can be broken. Fold `v` towards its nearest
+    /// vertex, by `|v|`. If that vertex is odd, the distances from it must sum to 1. If it is
+    /// even, those distances must lie in the cone.
+    #[inline(always)]
+    fn on_polytope<const D: usize>(v: &[L], heights: &mut [L]) -> Self {
+        let (half, one) = (L::splat(0.5), L::splat(1.0));
+        let mut signs = L::splat(if v.len() % 2 == 1 { 0.0 } else { -0.0 });
+        for (height, &v) in heights.iter_mut().zip(v) {
+            *height = v.abs();
+            signs = signs.xor(v);
+        }
+        let even = signs.is_negative();
+        let least = order::<L, D>(heights);
+        let volume = L::select(even, least.mul_add(L::splat(-2.0), one), one);
+        let shift = water_level::<L, D>(heights, least, volume, half) - half;
+        Self {
+            shift,
+            limit: L::select(even, least + shift, L::splat(-0.5)),
+        }
+    }
+
+    /// The projection's entry for one entry of `v`.
+    #[inline(always)]
+    pub fn apply(self, v: L) -> L {
+        if CONE {
+            (v + self.shift).min(self.limit).max(L::splat(0.0))
+        } else {
+            (v.abs() - self.shift)
+                .max(self.limit)
+                .min(L::splat(0.5))
+                .xor(v.sign())
+        }
+    }
+}
 
 /// Writes the projection of `v` to `z`. `D` is their length, or 0 for any length.
 #[inline(always)]
 pub(super) fn project<L: Lanes, const D: usize, const CONE: bool>(v: &[L], z: &mut [L]) {
-    if CONE {
-        on_cone::<L, D>(v, z)
-    } else {
-        on_polytope::<L, D>(v, z)
-    }
-}
-
-/// Only the largest entry can exceed the sum of the others. If it does, it falls by β and they
-/// rise by β, where `Σ max(v + β, 0) = 2·top` with the sum over all entries. No other entry can
-/// end above it, so one cap serves in place of finding its position.
-#[inline(always)]
-fn on_cone<L: Lanes, const D: usize>(v: &[L], z: &mut [L]) {
-    let zero = L::splat(0.0);
+    let cut = Cut::<L, CONE>::of::<D>(v, z);
     for (z, &v) in z.iter_mut().zip(v) {
-        *z = zero - v;
-    }
-    let least = order::<L, D>(z);
-    let shift = water_level::<L, D>(z, least, zero - least - least, zero);
-    let cap = zero - least - shift;
-    for (z, &v) in z.iter_mut().zip(v) {
-        *z = (v + shift).min(cap).max(zero);
-    }
-}
-
-/// Only the inequality of the nearest odd vertex can be broken. Fold `v` towards its nearest
-/// vertex, by `|v|`. If that vertex is odd, the distances from it must sum to 1. If it is even,
-/// those distances must lie in the cone.
-#[inline(always)]
-fn on_polytope<L: Lanes, const D: usize>(v: &[L], z: &mut [L]) {
-    let (half, one) = (L::splat(0.5), L::splat(1.0));
-    let mut signs = L::splat(if v.len() % 2 == 1 { 0.0 } else { -0.0 });
-    for (z, &v) in z.iter_mut().zip(v) {
-        *z = v.abs();
-        signs = signs.xor(v);
-    }
-    let even = signs.is_negative();
-    let least = order::<L, D>(z);
-    let volume = L::select(even, one - least - least, one);
-    let shift = water_level::<L, D>(z, least, volume, half) - half;
-    let floor = L::select(even, least + shift, L::splat(-0.5));
-    for (z, &v) in z.iter_mut().zip(v) {
-        *z = (v.abs() - shift).max(floor).min(half).xor(v.sign());
+        *z = cut.apply(v);
     }
 }
 
@@ -72,11 +89,17 @@ fn on_polytope<L: Lanes, const D: usize>(v: &[L], z: &mut [L]) {
 #[inline(always)]
 fn order<L: Lanes, const D: usize>(heights: &mut [L]) -> L {
     if D == 0 {
-        let mut least = heights[0];
-        for &height in heights.iter() {
-            least = least.min(height);
+        let (fours, rest) = heights.as_chunks::<4>();
+        let mut least = [heights[0]; 4];
+        for four in fours {
+            for k in 0..4 {
+                least[k] = least[k].min(four[k]);
+            }
         }
-        return least;
+        for &height in rest {
+            least[0] = least[0].min(height);
+        }
+        return least[0].min(least[1]).min(least[2].min(least[3]));
     }
     // Written out, so that every index is a constant and the heights stay in registers.
     macro_rules! compare {
@@ -109,18 +132,36 @@ fn water_level<L: Lanes, const D: usize>(heights: &[L], least: L, volume: L, flo
     level = level.max(floor);
     let mut was_wet = L::splat(f64::INFINITY);
     loop {
-        let (mut total, mut wet) = (volume, L::splat(0.0));
-        for &height in heights {
-            let under = height.lt(level);
-            total = L::select(under, total + height, total);
-            wet = L::select(under, wet + one, wet);
+        // Four partial sums, so that no addition waits for the one before.
+        let mut parts = [(L::splat(0.0), L::splat(0.0)); 4];
+        let (fours, rest) = heights.as_chunks::<4>();
+        for four in fours {
+            for k in 0..4 {
+                flood(&mut parts[k], four[k], level);
+            }
         }
+        for &height in rest {
+            flood(&mut parts[0], height, level);
+        }
+        let [a, b, c, d] = parts;
+        let (total, wet) = (
+            (a.0 + b.0) + (c.0 + d.0) + volume,
+            (a.1 + b.1) + (c.1 + d.1),
+        );
         level = level.min(total / wet.max(one)).max(floor);
         if !L::any(L::select(floor.lt(level), wet, was_wet).lt(was_wet)) {
             return level;
         }
         was_wet = wet;
     }
+}
+
+/// Adds a height to a sum and a count, if it is under water.
+#[inline(always)]
+fn flood<L: Lanes>((total, wet): &mut (L, L), height: L, level: L) {
+    let under = height.lt(level);
+    *total = L::select(under, *total + height, *total);
+    *wet = L::select(under, *wet + L::splat(1.0), *wet);
 }
 
 /// A comparison of Batcher's odd-even merge sort of `length` items, or `None` past the last.
@@ -153,6 +194,7 @@ mod tests {
 
     use super::*;
     use crate::Simd;
+    use crate::graph::for_degree;
     use crate::lanes::WithLanes;
 
     struct Check<const CONE: bool>;

@@ -4,15 +4,18 @@
 //! iteration is that of `batch`, but anchored (Halpern): `v ← λ (v + 2(x − z)) + (1 − λ) v₀`
 //! with `λ = (k + 1)/(k + 2)`, and restarted now and then from `v₀ = v`, `k = 0`.
 
-use super::hull::{Mixture, Target};
-use super::parity::{for_degree, project};
-use super::{Estimate, Solver, Start, Steps, tuned};
-use crate::graph::{Bit, Domain, Dual, Fixings, Graph, Problem};
+use super::face::FaceStep;
+use super::parity::project;
+use super::{Estimate, Solver, Start, Steps};
+use crate::graph::for_degree;
+use crate::graph::{Bit, Domain, Dual, Fixings, Graph, Mixture, Problem, Target};
 use crate::lanes::{Lanes, WithLanes};
 use crate::{Control, Simd};
 
 /// The iterations before the first anchor, and the fewest between two restarts.
 const EPOCH: usize = 48;
+/// How far ρ may move from its first value, as a factor.
+const RANGE: f64 = 30.0;
 /// The most codewords that a trellis node takes in during one projection.
 const HULL_STEPS: usize = 12;
 /// A bit is fixed by a cost so large that clipping always takes it to that end.
@@ -33,10 +36,9 @@ pub(super) struct Solo<'a> {
     fixings: Fixings,
     costs: Vec<f64>,
     fixed_cost: f64,
-    terms: Vec<(usize, f64)>,
-    level: f64,
-    /// The face's multiplier over ρ.
-    step: f64,
+    /// Whether the costs are all 1.
+    weighs: bool,
+    face: FaceStep,
     rho: f64,
     v: Vec<f64>,
     z: Vec<f64>,
@@ -76,9 +78,8 @@ impl<'a> Solo<'a> {
             fixings: graph.dead.clone(),
             costs: vec![1.0; graph.bits()],
             fixed_cost: 0.0,
-            terms: Vec::new(),
-            level: 0.0,
-            step: 0.0,
+            weighs: true,
+            face: FaceStep::default(),
             rho: steps.rho,
             v: on_edges.clone(),
             z: on_edges.clone(),
@@ -132,12 +133,9 @@ impl<'a> Solo<'a> {
                 dual += (moved - self.v[edge] + self.anchor[edge]).powi(2);
             }
             if primal > 1e-28 && dual > 1e-28 {
-                let range = tuned!("RANGE", 30.0);
-                let factor = (tuned!("BIAS", 1.0) * dual / primal)
-                    .powf(tuned!("POW", 0.25))
-                    .clamp(0.5, 2.0);
+                let factor = (2.0 * dual / primal).powf(0.25).clamp(0.5, 2.0);
                 self.set_rho(
-                    (self.rho * factor).clamp(self.steps.rho / range, self.steps.rho * range),
+                    (self.rho * factor).clamp(self.steps.rho / RANGE, self.steps.rho * RANGE),
                 );
             }
         }
@@ -153,7 +151,7 @@ impl<'a> Solo<'a> {
             .iter_mut()
             .zip(&self.z)
             .for_each(|(v, z)| *v = z + (*v - z) * ratio);
-        self.step *= ratio;
+        self.face.step *= ratio;
         self.rho = rho;
     }
 
@@ -166,25 +164,18 @@ impl<'a> Solo<'a> {
         for ((&bit, v), z) in self.graph.edge_bits().iter().zip(&self.v).zip(&self.z) {
             self.x[bit as usize] += z + z - v;
         }
-        if !self.terms.is_empty() {
-            // As in `batch`, but repeated until the clipped bits are the right ones.
-            for _ in 0..self.terms.len() {
-                let (mut reached, mut slope) = (0.0, 0.0);
-                for &(bit, a) in &self.terms {
-                    if a > 0.0 || self.x[bit] + self.step * a > 0.0 {
-                        reached += a * self.inverse_degrees[bit] * self.x[bit];
-                        slope += a * self.inverse_degrees[bit] * a;
-                    }
-                }
-                let step = ((self.level - reached) / slope).max(0.0);
-                if std::mem::replace(&mut self.step, step) == step {
-                    break;
-                }
+        for _ in 0..self.face.terms.len() {
+            if !self
+                .face
+                .improve(|bit| (self.x[bit], self.inverse_degrees[bit]))
+            {
+                break;
             }
-            self.terms
-                .iter()
-                .for_each(|&(bit, a)| self.x[bit] += self.step * a);
         }
+        self.face
+            .terms
+            .iter()
+            .for_each(|&(bit, a)| self.x[bit] += self.face.step * a);
         let high = if self.domain == Domain::Cone {
             f64::INFINITY
         } else {
@@ -284,11 +275,8 @@ impl Solver for Solo<'_> {
             self.mixtures.iter_mut().for_each(Mixture::clear);
         }
         self.fixings.clone_from(&problem.fixings);
-        self.fixed_cost = problem.fixed_cost();
-        let terms = problem.face.iter().flat_map(|face| &face.terms);
-        let live = terms.filter(|(bit, _)| problem.fixings.is_free(*bit));
-        self.terms = live.map(|&(bit, a)| (bit as usize, a as f64)).collect();
-        self.level = problem.face.as_ref().map_or(0.0, |face| face.level as f64);
+        (self.fixed_cost, self.weighs) = (problem.fixed_cost(), problem.costs.is_none());
+        self.face = FaceStep::of(problem);
         (self.iterations, self.anchored_at) = (0, None);
         match start {
             Start::Keep => return,
@@ -306,7 +294,7 @@ impl Solver for Solo<'_> {
                 }
             }
         }
-        (self.rho, self.step) = (self.steps.rho, 0.0);
+        self.rho = self.steps.rho;
     }
 
     fn advance(&mut self, control: &Control) -> usize {
@@ -349,10 +337,33 @@ impl Solver for Solo<'_> {
     }
 
     fn dual(&self, _: usize) -> Dual {
+        let mut shrink = 1.0;
+        if self.weighs && self.steps.domain == Domain::Polytope {
+            let mut loads = vec![0.0; self.x.len()];
+            self.graph
+                .edge_bits()
+                .iter()
+                .zip(&self.duals)
+                .for_each(|(&bit, u)| loads[bit as usize] += u);
+            self.face
+                .terms
+                .iter()
+                .for_each(|&(bit, a)| loads[bit] += self.rho * self.face.step * a);
+            let states = self.fixings.bits().iter().zip(&self.x);
+            let counts = |(bit, x): (&Bit, &f64)| {
+                *bit == Bit::Free && (*x < 0.5 || self.domain == Domain::Cone)
+            };
+            let counted = loads.iter().zip(states).filter(|(_, state)| counts(*state));
+            let excesses = counted.map(|(load, _)| (load - 1.0).max(0.0));
+            let (total, squares) = excesses.fold((FLUSH, 0.0), |(total, squares), excess| {
+                (total + excess, squares + excess * excess)
+            });
+            shrink /= 1.0 + squares / total;
+        }
         Dual {
-            domain: self.domain,
-            edges: self.duals.clone(),
-            multiplier: self.rho * self.step,
+            domain: self.steps.domain,
+            edges: self.duals.iter().map(|u| u * shrink).collect(),
+            multiplier: self.rho * self.face.step * shrink,
         }
     }
 

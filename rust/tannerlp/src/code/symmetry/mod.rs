@@ -27,6 +27,18 @@ impl Symmetry {
         code.symmetry.get_or_init(|| Self::find(code)).clone()
     }
 
+    /// Exactly these generators, each checked.
+    pub fn given(code: &Code, generators: Vec<Vec<u32>>) -> Result<Self> {
+        let widen = |map: &Vec<u32>| Vec::from_iter(map.iter().map(|&image| image as usize));
+        if !generators.is_empty() {
+            code.with_symmetries(generators.iter().map(widen))?;
+        }
+        Ok(Self {
+            symbol_orbits: orbits_of(generators.iter(), code.length),
+            generators,
+        })
+    }
+
     fn find(code: &Code) -> Self {
         let index = NodeIndex::new(code, &code.merged);
         let holds = |map: &[u32]| index.check(|symbol| map[symbol] as usize).is_ok();

@@ -3,6 +3,10 @@
 use crate::graph::{Graph, Problem};
 use crate::proof::Lower;
 
+/// Without clamping, the largest cost is about 2 to this power. A dual takes about that many
+/// iterations to cross it.
+const SPREAD: u16 = 5;
+
 pub(super) struct Costs<'a> {
     pub llr: &'a [f64],
     /// The power of two that the ratios are divided by.
@@ -22,26 +26,20 @@ impl<'a> Costs<'a> {
             known.map(|(bit, &ratio)| (bit, ratio < 0.0)),
         )?;
         // The upper quartile stands up to a few huge ratios, and to many tiny ones.
-        let mut exponents = [0_u32; 2048];
+        let exponent = |ratio: &f64| (ratio.abs().to_bits() >> 52) as u16;
         let sizes = llr
             .iter()
             .filter(|ratio| ratio.is_finite() && **ratio != 0.0);
-        sizes.for_each(|ratio| exponents[(ratio.abs().to_bits() >> 52) as usize] += 1);
-        let mut above = exponents.iter().sum::<u32>() / 4;
-        let largest = exponents
-            .iter()
-            .rposition(|&count| count > 0)
-            .unwrap_or(1023);
-        let quartile = (0..=largest).rev().find(|&e| {
-            above
-                .checked_sub(exponents[e])
-                .map(|rest| above = rest)
-                .is_none()
-        });
+        let mut exponents: Vec<u16> = sizes.map(exponent).collect();
+        let (largest, place) = (
+            exponents.iter().copied().max().unwrap_or(0),
+            exponents.len() * 3 / 4,
+        );
+        let quartile = (!exponents.is_empty()).then(|| *exponents.select_nth_unstable(place).1);
         let least = if may_clamp {
             1
         } else {
-            largest.saturating_sub(Problem::MAX_COST.log2() as usize - 1)
+            largest.saturating_sub(SPREAD)
         };
         let scale =
             f64::from_bits((quartile.unwrap_or(1023).max(least).clamp(1, 2045) as u64) << 52);

@@ -8,12 +8,12 @@ use super::costs::Costs;
 use super::{Decoder, Outcome, TOLERANCE};
 use crate::graph::{Domain, Graph};
 use crate::proof::{Lower, Point, Prover};
-use crate::solver::{Driver, Lane, Need, Start, Steps, drive, tuned};
+use crate::solver::{Driver, Lane, Need, Start, Steps, drive};
 use crate::{Control, Engine};
 
 /// The moves against a codeword, as shares of a typical cost.
-const MOVES: [f64; 4] = [0.125, 0.01, 5e-4, 2e-5];
-/// The iterations that the first move is given. Each later one gets twice as many.
+const MOVES: [f64; 6] = [0.02, 0.02, 5e-3, 1e-3, 1e-4, 1e-5];
+/// The iterations that the first move is given. Each later one gets as many again.
 const PATIENCE: usize = 64;
 /// With a gap to reach, a frame leaves its batch after this many iterations.
 const BATCH_ITERATIONS: usize = 256;
@@ -26,19 +26,23 @@ pub(super) struct Frame<'a> {
     pub outcome: &'a mut Outcome,
 }
 
-/// A codeword that the costs have been moved against.
-struct Suspect {
+struct Codeword {
     ones: Vec<bool>,
-    /// The moves against it that have failed.
-    failures: usize,
-    /// Its cost under the present move, if one is being tried.
-    moved_cost: Option<f64>,
+    /// The bits that are 1.
+    bits: Vec<u32>,
+    point: Point,
 }
 
 struct Task<'a> {
     frame: Frame<'a>,
     costs: Costs<'a>,
-    suspect: Option<Suspect>,
+    /// The codeword that the costs are moved against at the moment.
+    suspect: Option<Codeword>,
+    /// The moves that have failed, and the iteration from which another may be tried.
+    failures: usize,
+    next_move: usize,
+    /// The rounds in a row after which the dual and the primal agreed.
+    agreements: usize,
     /// The iterations before the lane was last loaded.
     earlier: usize,
     /// The iteration from which a point may be sought again.
@@ -67,9 +71,10 @@ pub(super) fn decode_all<'a>(
 ) {
     let (graph, engine) = (&decoder.graph, decoder.engine);
     let steps = Steps {
-        rho: tuned!("DRHO", 1.5),
-        relaxation: tuned!("DALPHA", 1.8),
-        round: tuned!("DROUND", 8.0) as usize,
+        rho: 0.9,
+        relaxation: 1.8,
+        round: 8,
+        domain: Domain::Polytope,
     };
     let mut worker = Worker {
         decoder,
@@ -116,12 +121,6 @@ impl Frame<'_> {
 
     /// Sets the word from the point.
     fn round(&mut self, graph: &Graph) {
-        self.set_word(graph);
-        self.outcome.is_codeword =
-            Point::of_ones(graph, &graph.dead, graph.ones(self.word)).is_some();
-    }
-
-    fn set_word(&mut self, graph: &Graph) {
         for (symbol, shares) in self
             .word
             .iter_mut()
@@ -135,6 +134,8 @@ impl Frame<'_> {
                 }
             }
         }
+        self.outcome.is_codeword =
+            Point::of_ones(graph, &graph.dead, graph.ones(self.word)).is_some();
     }
 
     /// Keeps a feasible point if it is the cheapest so far.
@@ -160,6 +161,9 @@ impl<'a> Worker<'a, '_> {
                     frame,
                     costs,
                     suspect: None,
+                    failures: 0,
+                    next_move: 0,
+                    agreements: 0,
                     earlier: 0,
                     next_point: 0,
                     start: None,
@@ -172,106 +176,94 @@ impl<'a> Worker<'a, '_> {
     }
 
     /// The codeword that the iterate rounds to, if it does.
-    fn rounded(&self, task: &Task, lane: &Lane) -> Option<(Vec<bool>, Point)> {
+    fn rounded(&self, task: &Task, lane: &Lane) -> Option<Codeword> {
         (lane.estimate().rounds_to_codeword != Some(false)).then_some(())?;
-        let ones: Vec<bool> = (0..self.graph.bits() as u32)
-            .map(|bit| lane.primal(bit) > 0.5)
-            .collect();
-        let bits = (0..)
+        let ones: Vec<bool> = lane.point(self.graph).iter().map(|&x| x > 0.5).collect();
+        let bits: Vec<u32> = (0..)
             .zip(&ones)
             .filter(|(_, one)| **one)
-            .map(|(bit, _)| bit);
-        Point::of_ones(self.graph, &task.costs.problem.fixings, bits).map(|point| (ones, point))
+            .map(|(bit, _)| bit)
+            .collect();
+        let point = Point::of_ones(
+            self.graph,
+            &task.costs.problem.fixings,
+            bits.iter().copied(),
+        )?;
+        Some(Codeword { ones, bits, point })
     }
 
-    /// Ends the frame if the dual proves that a codeword is the only optimum.
-    fn certify(&mut self, task: &mut Task, ones: &[bool], lane: &Lane) -> bool {
+    /// Ends the frame if the dual proves that a codeword is the only optimum. It does not try
+    /// while the estimate is more than `slack` below the word's cost in the problem being solved.
+    fn certify(&mut self, task: &mut Task, word: &Codeword, lane: &Lane, slack: f64) -> bool {
         let Task { frame, costs, .. } = task;
-        let Some(proof) = self
-            .prover
-            .only_optimum(self.graph, &costs.problem, &lane.dual(), ones)
+        let cost: f64 = word
+            .bits
+            .iter()
+            .map(|&bit| costs.problem.cost(bit as usize))
+            .sum();
+        let is_near = lane
+            .estimate()
+            .lower
+            .is_none_or(|lower| lower > cost - slack - 1e-6 * cost.abs());
+        if !is_near || !costs.clamps_hold(|bit| word.ones[bit].into()) {
+            return false;
+        }
+        let Some(proof) =
+            self.prover
+                .only_optimum(self.graph, &costs.problem, &lane.dual(), &word.ones)
         else {
             return false;
         };
-        let bits = || (0..).zip(ones).filter(|(_, one)| **one).map(|(bit, _)| bit);
-        let point = Point::of_ones(self.graph, &costs.problem.fixings, bits());
-        let Some(point) = point.filter(|_| costs.clamps_hold(|bit| ones[bit].into())) else {
-            return false;
-        };
-        frame.outcome.cost_upper = f64::INFINITY;
-        frame.offer(&point);
-        frame.set_word(self.graph);
-        let cost_lower =
-            Lower::of_optimum(proof, bits().map(|bit| frame.llr[bit as usize])).value();
+        frame.point.fill(0.0);
+        word.bits
+            .iter()
+            .for_each(|&bit| frame.point[bit as usize] = 1.0);
+        frame
+            .word
+            .copy_from_slice(&self.graph.word(word.bits.iter().copied()));
         *frame.outcome = Outcome {
             is_codeword: true,
             ml_certified: true,
             unique: true,
-            cost_lower,
+            cost_lower: Lower::of_optimum(
+                proof,
+                word.bits.iter().map(|&bit| frame.llr[bit as usize]),
+            )
+            .value(),
+            cost_upper: word.point.cost(frame.llr).value(),
             ..*frame.outcome
         };
         true
     }
 
-    /// Tries to certify a codeword by moving the costs against it. `Some(true)` ends the frame,
-    /// `Some(false)` goes on, and `None` means that there is no codeword to try.
+    /// Tries to certify a codeword, if need be by moving the costs against it. `Some(true)` ends
+    /// the frame, `Some(false)` goes on, and `None` means that there is no codeword to try.
     fn press(&mut self, task: &mut Task, lane: &mut Lane) -> Option<bool> {
-        let estimate = lane.estimate();
-        let Some(Suspect {
-            ones,
-            failures,
-            moved_cost: Some(cost),
-        }) = task.suspect.take_if(|suspect| suspect.moved_cost.is_some())
-        else {
-            let (ones, _) = self.rounded(task, lane)?;
-            if self.decoder.engine != Engine::Splitting {
-                return self.certify(task, &ones, lane).then_some(true);
+        let iterations = task.earlier + lane.iterations();
+        let &amount = MOVES
+            .get(task.failures)
+            .filter(|_| iterations >= task.next_move)?;
+        let Some(word) = task.suspect.take() else {
+            let word = self.rounded(task, lane)?;
+            if self.certify(task, &word, lane, 1e-4) {
+                return Some(true);
             }
-            let failures = task
-                .suspect
-                .as_ref()
-                .filter(|earlier| earlier.ones == ones)
-                .map_or(0, |earlier| earlier.failures);
-            let moved = task
-                .costs
-                .against(&ones, MOVES.get(failures)? * tuned!("MOVE", 1.0));
-            let moved_cost = Some(
-                (0..ones.len())
-                    .filter(|&bit| ones[bit])
-                    .map(|bit| moved.cost(bit))
-                    .sum(),
-            );
-            task.suspect = Some(Suspect {
-                ones,
-                failures,
-                moved_cost,
-            });
-            task.earlier += lane.iterations();
-            lane.load(&moved, Start::Keep);
+            // Algorithm 1's duals have room to spare as they are.
+            (self.decoder.engine == Engine::Splitting).then_some(())?;
+            lane.load(&task.costs.against(&word.ones, amount), Start::Keep);
+            (task.suspect, task.earlier) = (Some(word), iterations);
             return Some(false);
         };
-        let slack = tuned!("SLACK", 4.0) * MOVES[failures] + 1e-6 * cost.abs();
-        if estimate.lower.is_none_or(|lower| lower > cost - slack)
-            && self.certify(task, &ones, lane)
-        {
+        if self.certify(task, &word, lane, amount * (32.0 - word.bits.len() as f64)) {
             return Some(true);
         }
-        let patience = PATIENCE << failures;
-        let is_beaten =
-            lane.iterations() >= patience / 4 && estimate.rounds_to_codeword == Some(false);
-        if lane.iterations() < patience && !is_beaten {
-            task.suspect = Some(Suspect {
-                ones,
-                failures,
-                moved_cost: Some(cost),
-            });
+        let patience = PATIENCE * (task.failures + 1);
+        let is_lost = lane.estimate().rounds_to_codeword == Some(false);
+        if lane.iterations() < if is_lost { patience / 4 } else { patience } {
+            task.suspect = Some(word);
         } else {
-            task.suspect = Some(Suspect {
-                ones,
-                failures: failures + 1,
-                moved_cost: None,
-            });
-            task.earlier += lane.iterations();
+            (task.earlier, task.next_move) = (iterations, iterations + patience / 4);
+            task.failures += 1;
             lane.load(&task.costs.problem, Start::Keep);
         }
         Some(false)
@@ -287,14 +279,14 @@ impl<'a> Worker<'a, '_> {
         Point::near(self.graph, &costs.problem.fixings, &iterate, self.control)
             .iter()
             .for_each(|point| frame.offer(point));
-        if let Some((ones, word)) = rounded {
-            let is_tight = word.cost(frame.llr).value() - frame.outcome.cost_lower
+        if let Some(word) = rounded {
+            let is_tight = word.point.cost(frame.llr).value() - frame.outcome.cost_lower
                 <= TOLERANCE * costs.scale.min(1.0);
             if is_tight {
                 (frame.outcome.cost_upper, frame.outcome.ml_certified) = (f64::INFINITY, true);
             }
-            frame.offer(&word);
-            if is_tight && self.certify(task, &ones, lane) {
+            frame.offer(&word.point);
+            if is_tight && self.certify(task, &word, lane, f64::INFINITY) {
                 return 0.0;
             }
         }
@@ -326,6 +318,16 @@ impl<'a> Driver for Worker<'a, '_> {
         let (estimate, iterations) = (lane.estimate(), task.earlier + lane.iterations());
         task.frame.outcome.iterations = iterations.min(u32::MAX as usize) as u32;
         let is_out = iterations >= self.decoder.max_iterations || estimate.exhausted;
+        if !is_out
+            && iterations >= PATIENCE
+            && !task.costs.clamps_hold(|bit| lane.primal(bit as u32))
+        {
+            // Huge costs pull against each other, so their true sizes matter.
+            task.costs = Costs::new(self.graph, task.frame.llr, false)?;
+            (task.earlier, task.failures, task.suspect) = (iterations, 0, None);
+            lane.load(&task.costs.problem, Start::Cold);
+            return Some(task);
+        }
         match self.press(&mut task, lane) {
             Some(true) => return None,
             Some(false) if !is_out => return Some(task),
@@ -333,10 +335,13 @@ impl<'a> Driver for Worker<'a, '_> {
         }
 
         // Single precision leaves this much doubt, in units of a typical cost.
-        let noise = tuned!("NOISE", 2e-3) * (1.0 + self.graph.bits() as f64 / 1000.0);
-        let has_settled = estimate
+        let noise = 5e-3 * (1.0 + self.graph.bits() as f64 / 1000.0);
+        // The iterate is infeasible, so its cost may pass the bound by chance on its way.
+        let agrees = estimate
             .lower
             .is_some_and(|lower| (estimate.primal - lower).abs() <= noise);
+        task.agreements = if agrees { task.agreements + 1 } else { 0 };
+        let has_settled = task.agreements >= 3;
         let is_due = if self.is_precise {
             iterations >= task.next_point
         } else {
@@ -362,20 +367,13 @@ impl<'a> Driver for Worker<'a, '_> {
                 }
                 None => has_settled || width <= noise * scale,
             };
-        let has_converged = has_settled || iterations >= BATCH_ITERATIONS;
-        if has_converged && !task.costs.clamps_hold(|bit| lane.primal(bit as u32)) {
-            task.costs = Costs::new(self.graph, task.frame.llr, false)?;
-            (task.earlier, task.suspect) = (iterations, None);
-            lane.load(&task.costs.problem, Start::Cold);
-            return Some(task);
-        }
         if is_done {
             return None;
         }
         if self.is_precise {
             return Some(task);
         }
-        (task.earlier, task.start) = (iterations, Some(lane.save()));
+        (task.earlier, task.failures, task.start) = (iterations, 0, Some(lane.save()));
         self.hard.push(task);
         None
     }

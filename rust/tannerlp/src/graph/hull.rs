@@ -1,7 +1,7 @@
 //! Projection on the polytope or the cone of any local code, by an active set of codewords that
 //! the min-sum trellis supplies (Wolfe's method; on the cone, that of Lawson and Hanson).
 
-use crate::graph::{Domain, Fixings, Graph, indicators};
+use super::{Domain, Fixings, Graph, indicators};
 
 /// A codeword that improves the projection by less than this is not worth adding.
 const TOLERANCE: f64 = 1e-13;
