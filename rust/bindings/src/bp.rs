@@ -3,9 +3,10 @@
 use numpy::{IntoPyArray, PyReadonlyArray2};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use tannerlp::decode::bp::{Decoder, Outcome};
+use tannerlp::decode::bp::Decoder;
 
 use crate::code::Code;
+use crate::lp::column;
 use crate::run::{Run, raise};
 
 /// The compiled form of `tannerlp.BPDecoder`.
@@ -34,20 +35,13 @@ impl BPDecoder {
         let arrays = PyDict::new(py);
         arrays.set_item("words", decoded.words.into_pyarray(py))?;
         arrays.set_item("posteriors", decoded.posteriors.into_pyarray(py))?;
-        arrays.set_item(
-            "is_codeword",
-            column(frames, |f| f.is_codeword).into_pyarray(py),
-        )?;
-        arrays.set_item("tied", column(frames, |f| f.tied).into_pyarray(py))?;
-        arrays.set_item("cost", column(frames, |f| f.cost).into_pyarray(py))?;
-        let iterations = column(frames, |f| i64::from(f.iterations));
-        arrays.set_item("iterations", iterations.into_pyarray(py))?;
+        arrays.set_item("is_codeword", column(py, frames, |f| f.is_codeword))?;
+        arrays.set_item("tied", column(py, frames, |f| f.tied))?;
+        arrays.set_item("cost", column(py, frames, |f| f.cost))?;
+        let iterations = column(py, frames, |f| i64::from(f.iterations));
+        arrays.set_item("iterations", iterations)?;
         Ok(arrays)
     }
-}
-
-fn column<T>(frames: &[Outcome], field: impl Fn(&Outcome) -> T) -> Vec<T> {
-    frames.iter().map(field).collect()
 }
 
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {

@@ -12,6 +12,9 @@ use tannerlp::{Control, Engine, Error, Recorder, Schedule, Simd};
 
 use crate::code::Code;
 
+/// A call into Python.
+type Call<'a> = dyn Fn(Python<'_>) -> PyResult<Py<PyAny>> + 'a;
+
 const TICK: Duration = Duration::from_millis(50);
 
 pyo3::import_exception!(tannerlp.errors, InputError);
@@ -152,9 +155,7 @@ impl Run {
 
     /// Wraps a call into Python for a worker thread. An exception stops the run, and is raised
     /// when the job returns.
-    pub fn guard(
-        &self,
-    ) -> impl Fn(&dyn Fn(Python<'_>) -> PyResult<Py<PyAny>>) + Send + Sync + use<> {
+    pub fn guard(&self) -> impl Fn(&Call) + Send + Sync + use<> {
         let (control, failure) = (self.control.clone(), self.failure.clone());
         move |call| {
             if let Err(error) = Python::attach(|py| call(py).map(drop)) {

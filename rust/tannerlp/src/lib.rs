@@ -1,5 +1,4 @@
-//! Proved bounds on the minimum and fractional distance of LDPC codes, and LP decoding.
-
+#![doc = include_str!("../README.md")]
 #![warn(missing_docs)]
 #![deny(unsafe_code)]
 

@@ -233,7 +233,7 @@ impl<'a> Ledger<'a> {
     }
 
     fn report(&mut self, task: &Task) {
-        if self.reviews % 256 == 0 || !self.job.graph.is_plain() {
+        if self.reviews.is_multiple_of(256) || !self.job.graph.is_plain() {
             let (name, upper, group) = (self.job.name, self.job.best.upper(), task.case.group);
             let known = if upper.is_finite() {
                 format!(" is at most {upper:.4}")

@@ -6,10 +6,12 @@
 mod attempt;
 mod case;
 mod faces;
+mod forced;
+mod fractional;
 mod listed;
-mod minimum;
 mod pass;
 mod refine;
+mod schedule;
 mod words;
 
 use std::time::{Duration, Instant};
@@ -21,7 +23,8 @@ use crate::graph::Facets;
 use crate::model::Model;
 use crate::proof::{Lower, Point, Upper};
 use crate::{Code, Control, Engine, Error, Recorder, Result};
-use minimum::{Forced, Fractional};
+use forced::Forced;
+use fractional::Fractional;
 
 /// The rounds of the search for a light codeword that [`bounds`] makes, and their time at most.
 const SEARCH: (usize, Duration) = (20, Duration::from_secs(5));

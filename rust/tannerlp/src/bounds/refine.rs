@@ -1,8 +1,9 @@
 //! The paper's two refinements of Algorithm 2 (section V): pairs of checks, and the bar method.
 
 use super::case::{Best, Case, Family};
-use super::minimum::{Forced, SIFTING, least, words};
+use super::forced::{Forced, words};
 use super::pass::{Cases, Effort, Job};
+use super::schedule::{SIFTING, least};
 use super::words::Words;
 use crate::code::Lists;
 use crate::model::Model;

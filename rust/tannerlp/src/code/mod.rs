@@ -1,6 +1,7 @@
 //! Codes as Tanner graphs: symbols, nodes with their local codes, and merged nodes.
 
 mod alphabet;
+mod classes;
 mod cycles;
 pub(crate) mod linear;
 mod lists;
@@ -16,6 +17,7 @@ use std::collections::HashMap;
 use std::sync::{Arc, OnceLock};
 
 pub use alphabet::Alphabet;
+pub(crate) use classes::Classes;
 pub use cycles::{MAX_CYCLE_LENGTH, MAX_CYCLES};
 pub(crate) use lists::Lists;
 pub use local::LocalCode;

@@ -162,13 +162,7 @@ impl<'a> Levels<'a> {
         let goal = self.options.at_least;
         self.search_codewords(goal)?;
         if self.next_level(goal).is_some() {
-            let enough = self
-                .state
-                .upper()
-                .into_iter()
-                .chain(goal)
-                .min()
-                .map_or(f64::INFINITY, |weight| weight as f64);
+            let enough = self.enough(goal);
             // These methods leave no records. A tree proves their bound again for a certificate.
             let silent = Model::new(
                 self.model.code,
@@ -254,6 +248,16 @@ impl<'a> Levels<'a> {
         }
     }
 
+    /// The weight that no lower bound need pass.
+    fn enough(&self, goal: Option<usize>) -> f64 {
+        self.state
+            .upper()
+            .into_iter()
+            .chain(goal)
+            .min()
+            .map_or(f64::INFINITY, |weight| weight as f64)
+    }
+
     /// The weight to rule out next, or to list. `None` when the question is answered.
     fn next_level(&self, goal: Option<usize>) -> Option<usize> {
         let (State { lower, .. }, length) = (&self.state, self.model.code.length());
@@ -277,13 +281,7 @@ impl<'a> Levels<'a> {
 
     /// Bounds each root's bit on its regions, which gives a long code its first levels at once.
     fn screen_roots(&mut self, goal: Option<usize>) -> Result<()> {
-        let enough = self
-            .state
-            .upper()
-            .into_iter()
-            .chain(goal)
-            .min()
-            .map_or(f64::INFINITY, |weight| weight as f64);
+        let enough = self.enough(goal);
         let begun = Instant::now();
         let bounds = self.model.screen_bits(
             &self.model.trivial_bounds(),

@@ -3,7 +3,8 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use super::{Classes, Graph, Orbits, Relaxation, indicators};
+use super::{Graph, Orbits, Relaxation, indicators};
+use crate::code::Classes;
 use crate::error::ensure;
 use crate::polytope::{self, Hull};
 use crate::trellis::Trellis;

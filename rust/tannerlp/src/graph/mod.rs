@@ -18,7 +18,7 @@ use std::sync::Arc;
 pub(crate) use faces::{Face, Facets};
 pub(crate) use fixings::{Bit, Fixings};
 pub(crate) use hull::{Mixture, Target};
-pub(crate) use orbits::{Classes, Orbits};
+pub(crate) use orbits::Orbits;
 pub(crate) use problem::{Domain, Dual, Problem};
 pub(crate) use region::{Explorer, View};
 

@@ -5,7 +5,8 @@ use std::collections::VecDeque;
 use super::coset::{Coset, atom};
 use super::point::Candidate;
 use crate::Control;
-use crate::graph::{Bit, Classes, Domain, Fixings, Graph, Mixture, Target};
+use crate::code::Classes;
+use crate::graph::{Bit, Domain, Fixings, Graph, Mixture, Target};
 
 const SCALE: i64 = 1 << 40;
 /// `spread` gives up after this many visits a check.

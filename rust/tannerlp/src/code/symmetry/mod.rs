@@ -9,6 +9,7 @@ use std::collections::{HashMap, HashSet};
 
 use super::{Code, Matrix};
 use crate::Result;
+use crate::code::Classes;
 use crate::error::ensure;
 
 /// The known symmetries of a code, merged nodes included.
@@ -73,21 +74,12 @@ fn orbits_of<'a>(generators: impl Iterator<Item = &'a Vec<u32>>, length: usize) 
 }
 
 /// Puts each `i` in one orbit with `images[i]`. Before and after, `orbits` holds least members.
-fn join(orbits: &mut [u32], images: &[u32]) {
-    fn least(orbits: &mut [u32], mut at: usize) -> usize {
-        while orbits[at] as usize != at {
-            orbits[at] = orbits[orbits[at] as usize];
-            at = orbits[at] as usize;
-        }
-        at
-    }
-    for (at, &image) in images.iter().enumerate() {
-        let (a, b) = (least(orbits, at), least(orbits, image as usize));
-        orbits[a.max(b)] = a.min(b) as u32;
-    }
-    for at in 0..orbits.len() {
-        orbits[at] = orbits[orbits[at] as usize];
-    }
+fn join(orbits: &mut Vec<u32>, images: &[u32]) {
+    let mut classes = Classes(std::mem::take(orbits));
+    (0..)
+        .zip(images)
+        .for_each(|(at, &image)| classes.join(at, image));
+    *orbits = classes.names();
 }
 
 /// Where the symbols of one circulant lie.

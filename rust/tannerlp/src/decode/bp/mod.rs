@@ -111,13 +111,7 @@ impl Decoder {
     pub fn decode(&self, llr: &[f64], control: &Control) -> Result<Decoded> {
         let length = self.code.length();
         let width = length * (self.code.alphabet().size() - 1);
-        ensure!(
-            llr.len().is_multiple_of(width),
-            "{} LLRs do not make whole frames of {width}",
-            llr.len()
-        );
-        ensure!(!llr.iter().any(|value| value.is_nan()), "an LLR is NaN");
-        let count = llr.len() / width;
+        let count = super::count_frames(llr, width)?;
         let mut decoded = Decoded {
             words: vec![0; count * length],
             posteriors: vec![0.0; llr.len()],

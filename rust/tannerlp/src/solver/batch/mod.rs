@@ -9,13 +9,15 @@
 //! The dual is `ρ (z − v)`. Step 3 is split: `v − αz` is stored at once, and `αx` is added when
 //! the next iteration reads the edge, so an iteration passes over the edges only once.
 
+mod checks;
+mod estimate;
+
 use super::face::FaceStep;
-use super::parity::Cut;
 use super::{Estimate, Solver, Start, Steps};
-use crate::graph::for_degree;
-use crate::graph::{Bit, Domain, Dual, Graph, Problem};
+use crate::graph::{Bit, Domain, Dual, Graph, Problem, for_degree};
 use crate::lanes::{Lanes, WithLanes};
 use crate::{Control, Simd};
+use checks::{Run, update_checks};
 
 /// A bit is fixed by a cost so large that clipping always takes it to that end.
 const FIXING: f32 = 1e18;
@@ -223,146 +225,6 @@ impl<'a, L: Lanes<Scalar = f32>, const CONE: bool> Batch<'a, L, CONE> {
         }
         self.add_faces();
     }
-
-    /// The bound is `level · w / max (Σ u + w a)`.
-    #[inline(always)]
-    fn estimate_on_cone(&mut self) {
-        let (mut excess, mut weight) = (L::splat(-FIXED), L::splat(0.0));
-        for variable in &self.variables {
-            excess = excess.max(variable.sum);
-            weight = weight + variable.pull;
-        }
-        for (lane, slot) in self.slots.iter_mut().enumerate() {
-            let load = f64::from(excess.as_slice()[lane]) + 1.0 / self.steps.rho;
-            slot.estimate.lower = Some(slot.face.level * slot.face.step / load);
-            slot.estimate.primal = f64::from(weight.as_slice()[lane]) / self.steps.relaxation;
-        }
-    }
-
-    /// The bound is D(u), after `u` is shrunk and each bit's `γ − Σ u` is shared among its edges.
-    #[inline(always)]
-    fn estimate_on_polytope(&mut self) {
-        let (zero, fixed) = (L::splat(0.0), L::splat(FIXED));
-        let (mut total, mut squares) = (L::splat(FLUSH), zero);
-        let top = L::splat(if CONE {
-            FIXED
-        } else {
-            self.steps.relaxation * 0.5
-        });
-        for variable in &self.variables {
-            let excess = L::select(variable.pull.lt(top), variable.sum.max(zero), zero);
-            (total, squares) = (total + excess, excess.mul_add(excess, squares));
-        }
-        let (one, typical) = (L::splat(1.0), squares / total * self.weighs);
-        let shrink = one / typical.mul_add(L::splat(self.steps.rho), one);
-        self.shrink = shrink;
-        let (origin, mut cost) = (L::splat(self.steps.relaxation * Self::ORIGIN), zero);
-        let bits = self
-            .variables
-            .iter_mut()
-            .zip(&self.biases)
-            .zip(&self.inverse_degrees);
-        for ((variable, &bias), &inverse) in bits {
-            variable.sum = (variable.sum - bias).mul_add(shrink, bias) * L::splat(inverse.into());
-            cost = cost - L::select(bias.abs().lt(fixed), bias * (variable.pull - origin), zero);
-        }
-        let (mut bound, mut violated) = (zero, zero);
-        for (degree, edges) in &self.graph.runs {
-            let duals = self.duals[edges.clone()].chunks_exact(*degree);
-            let all_ones = L::splat(if degree % 2 == 1 { -1.0 } else { 1.0 });
-            for (duals, bits) in
-                duals.zip(self.graph.edge_bits()[edges.clone()].chunks_exact(*degree))
-            {
-                let (mut gain, mut least, mut signs, mut rounded) = (zero, fixed, zero, all_ones);
-                for (&dual, &bit) in duals.iter().zip(bits) {
-                    let variable = &self.variables[bit as usize];
-                    let u = dual * shrink - variable.sum;
-                    gain = gain + L::select(u.abs().lt(fixed), u.min(zero), zero);
-                    least = least.min(u.abs());
-                    signs = signs.xor(u);
-                    rounded = rounded.xor(variable.pull.sign());
-                }
-                bound = bound + (gain + L::select(signs.is_negative(), least, zero));
-                violated = violated.min(rounded);
-            }
-        }
-        for (lane, slot) in self.slots.iter_mut().enumerate() {
-            let scaled = |all: L| f64::from(all.as_slice()[lane]) * self.steps.rho;
-            slot.estimate.lower = Some(
-                slot.fixed_cost + scaled(bound) + scaled(shrink) * slot.face.level * slot.face.step,
-            );
-            slot.estimate.primal = slot.fixed_cost + scaled(cost) / self.steps.relaxation;
-            slot.estimate.rounds_to_codeword = Some(scaled(violated) == 0.0);
-        }
-    }
-}
-
-/// The checks of one degree.
-struct Run<'a, L> {
-    degree: usize,
-    bits: &'a [u32],
-    state: &'a mut [L],
-    duals: Option<&'a mut [L]>,
-    variables: &'a mut [Variable<L>],
-    scratch: &'a mut [L],
-    warm: L,
-    relaxation: f64,
-}
-
-/// Steps 3 and 1, and the sums of step 2.
-///
-/// Finding a check's cut is one long chain of dependent operations. So each check is finished only
-/// after the next one has been begun, which gives the core other work meanwhile.
-#[inline(never)]
-fn update_checks<L: Lanes, const D: usize, const CONE: bool>(run: Run<L>) {
-    L::enter(
-        #[inline(always)]
-        move || {
-            let Run {
-                bits,
-                state,
-                mut duals,
-                variables,
-                scratch,
-                warm,
-                ..
-            } = run;
-            let degree = if D == 0 { run.degree } else { D };
-            let (back, mut registers) = (L::splat(-run.relaxation), [L::splat(0.0); D]);
-            let heights = if D == 0 {
-                &mut scratch[..degree]
-            } else {
-                &mut registers[..]
-            };
-            let mut checks = state
-                .chunks_exact_mut(degree)
-                .zip(bits.chunks_exact(degree));
-            let mut begun = None;
-            for check in 0..=bits.len() / degree {
-                let mut next = None;
-                if let Some((v, bits)) = checks.next() {
-                    for k in 0..degree {
-                        v[k] = v[k].mul_add(warm, variables[bits[k] as usize].pull);
-                    }
-                    next = Some((Cut::<L, CONE>::of::<D>(v, heights), v, bits));
-                }
-                let Some((cut, v, bits)) = std::mem::replace(&mut begun, next) else {
-                    continue;
-                };
-                if let Some(duals) = &mut duals {
-                    for (dual, &v) in duals[(check - 1) * degree..][..degree].iter_mut().zip(&*v) {
-                        *dual = cut.apply(v) - v;
-                    }
-                }
-                for k in 0..degree {
-                    let (own, sum) = (v[k], &mut variables[bits[k] as usize].sum);
-                    let z = cut.apply(own);
-                    *sum = z.mul_add(L::splat(2.0), *sum - own);
-                    v[k] = z.mul_add(back, own);
-                }
-            }
-        },
-    );
 }
 
 impl<L: Lanes<Scalar = f32>, const CONE: bool> Solver for Batch<'_, L, CONE> {
