@@ -53,7 +53,7 @@ def bounds(
             fractional,
             check,
             MinimumDistance._of(report["minimum_distance"], report["codeword"], 0),
-            fractional and _guaranteed_errors(fractional.lower, code.length),
+            _guaranteed_errors(fractional.lower, code.length) if fractional else None,
             all(interval.complete for interval in (fractional, check) if interval)
             and report["obstacle"] is None,
             report["obstacle"],

@@ -173,7 +173,7 @@ class Bounds(_Result):
         return {"fractional_distance": self.fractional_distance, "check_bound": self.check_bound}
 
     def to_dict(self, details: bool = False) -> dict[str, Any]:
-        """What `tannerlp bounds --json` prints. `details` adds the points and the per-bit bounds."""
+        """What `tannerlp bounds --json` prints. `details` adds points and per-bit bounds."""
         record: dict[str, Any] = {}
         for name, interval in self._intervals().items():
             record[name] = interval.to_dict() if interval else {"lower": None, "upper": None}

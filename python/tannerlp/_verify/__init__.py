@@ -101,7 +101,7 @@ def _check(code: Code, file: Reader, progress: Callable[[str], None] | None) -> 
     header, claims = file.json(reader.HEADER), file.json(reader.CLAIMS)
     require(header["code"] == code.digest, "the certificate is of another code")
     layout: dict[int, list[Key]] = {reader.NODE: [], reader.SYMMETRY: [], reader.ROOTS: []}
-    facets = {}
+    facets: dict[int, list[list[int]]] = {}
     for kind, key, body in records(0):
         if kind in layout:
             layout[kind].append(key)

@@ -66,7 +66,7 @@ class Cases:
     def _firsts(self, count: int, name: Callable[[int, Image], Hashable]) -> list[int]:
         """The least item of each item's orbit. `name` tells an item after a permutation."""
         index = {name(item, int): item for item in reversed(range(count))}
-        images = [int, *(images.__getitem__ for images in self.permutations)]
+        images: list[Image] = [int, *(images.__getitem__ for images in self.permutations)]
         return _orbits(
             count,
             (

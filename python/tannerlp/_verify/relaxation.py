@@ -155,7 +155,7 @@ class Relaxation:
         return int(alone.sum()) + -(-violated // self.widest)
 
     def value(self, dual: Ints, fixings: Fixings, face: Face | None = None) -> Value:
-        """What a dual proves of the weight of the points that have these bits and reach the face."""
+        """What a dual proves of the weight of points with these bits that reach the face."""
         cone, shift, multiplier, count = dual[:4].tolist()
         terms, level = face or ({}, 0)
         require(
@@ -188,7 +188,7 @@ class Relaxation:
         load[list(terms)] += np.array([multiplier * a for a in terms.values()], np.int64)
 
         if cone:
-            # No local codeword costs less than 0, so multiplier·level <= load·c <= max load · weight.
+            # No local codeword costs below 0, so multiplier·level <= load·c <= max load · weight.
             require(face and least == 0 and not (fixings == 1).any(), "a dual is outside its cone")
             return Fraction(multiplier * level, int(load[fixings == FREE].max(initial=1)))
         # weight = load·c + (1 - load)·c, and load·c >= least + multiplier·level.
@@ -197,7 +197,7 @@ class Relaxation:
         return Fraction(least + multiplier * level, 1 << shift)
 
     def canonical(self, node: Local, image: Callable[[int], int]) -> object:
-        """A value that two nodes share only if they are the same constraint, after a permutation."""
+        """A value that two permuted nodes share only if they are the same constraint."""
         order = sorted(range(len(node[0])), key=lambda k: image(node[0][k]))
         rows = [tuple(row[k] for k in order) for row in node[1]]
         is_reduced = self.width == 1 and len(rows) == 1 and any(rows[0])
@@ -207,7 +207,7 @@ class Relaxation:
 
 
 def _least_on_checks(u: Ints, fixings: Fixings, starts: Ints) -> int:
-    """A check's cheapest word takes its ones and its negative entries, and then mends its parity."""
+    """A check's cheapest word takes its ones and negative entries, then mends its parity."""
     taken = (fixings == 1) | ((fixings == FREE) & (u < 0))
     is_odd = np.add.reduceat(taken, starts, dtype=np.int64) % 2 == 1
     flips = np.minimum.reduceat(np.where(fixings == FREE, np.abs(u), BARRED), starts)

@@ -1,11 +1,9 @@
 """`tannerlp convert`: write a code in another format."""
 
 import argparse
-import os
 
-from ..errors import InputError
 from ._code import add_code_arguments, load_code
-from ._common import emit
+from ._common import check_outputs, emit
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -22,8 +20,7 @@ def run(args: argparse.Namespace) -> int:
     from .._formats.files import format_of
 
     name = format_of(args.output, args.format)
-    if all(map(os.path.isfile, paths := (args.code, args.output))) and os.path.samefile(*paths):
-        raise InputError(f"{args.output} is the file being read; name another output")
+    check_outputs([args.output], [args.code, args.symmetry])
     code = load_code(args)
     code.save(args.output, name)
     record = {"output": args.output, "format": name, "length": code.length, "checks": code.checks}

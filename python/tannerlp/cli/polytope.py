@@ -7,7 +7,7 @@ from typing import Any
 
 from ..errors import InputError
 from ._code import add_reading_options, reading_options
-from ._common import add_run_options, emit, run_job
+from ._common import add_run_options, check_outputs, emit, run_job
 
 _MATRIX = re.compile(r"[\s\[\],;]*[0-9][0-9\s\[\],;]*")
 
@@ -40,7 +40,7 @@ def run(args: argparse.Namespace) -> int:
     if args.check is not None:
         return _check(args, source)
     if args.output is not None:
-        _check_output(args.output, args.source)
+        check_outputs([args.output], [args.source])
     max_rows = MAX_ROWS if args.max_rows is None else args.max_rows
     result, status = run_job(
         args, lambda seed, **options: polytope(source, to=args.to, max_rows=max_rows, **options)
@@ -75,18 +75,6 @@ def _source(args: argparse.Namespace) -> Any:
     lines = (re.findall("[0-9]+", line) for line in re.split(r"[];\n]", args.source))
     rows = [[float(word) for word in line] for line in lines if line]
     return LocalCode(rows, alphabet=args.alphabet, polynomial=args.polynomial)
-
-
-def _check_output(output: str, source: str) -> None:
-    """Refuse, before the work is done, a file that cannot or should not be written."""
-    from .._formats.text import checked_path
-
-    if os.path.isdir(checked_path(output)):
-        raise InputError(f"{output} is a folder")
-    if not os.path.isdir(folder := os.path.dirname(output) or "."):
-        raise InputError(f"{folder}: no such folder")
-    if os.path.isfile(output) and os.path.isfile(source) and os.path.samefile(output, source):
-        raise InputError(f"{output} is the input; name another file for the output")
 
 
 def _check(args: argparse.Namespace, local: Any) -> int:
