@@ -3,7 +3,10 @@
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 from typing import TypeVar
+
+import tannerlp as tl
 
 T = TypeVar("T")
 
@@ -27,6 +30,12 @@ def timed(job: Callable[[], T], repeats: int = 1) -> tuple[float, T]:
         result = job()
         times.append(time.perf_counter() - begun)
     return sorted(times)[len(times) // 2], result
+
+
+def timed_on(path: Path, job: Callable[[tl.Code], T], repeats: int = 1) -> tuple[float, T]:
+    """The same for a job on a code. Each call gets a new copy, which has nothing cached."""
+    codes = [tl.Code.from_file(path) for _ in range(repeats)]
+    return timed(lambda: job(codes.pop()), repeats)
 
 
 def duration(seconds: float) -> str:

@@ -30,12 +30,12 @@ def solver() -> Any:
 def codewords(code: tl.Code) -> NDArray[np.uint8]:
     """Every codeword of a short code, zero first."""
     words = np.indices([code.q] * code.length, np.uint8).reshape(code.length, -1).T
-    return words[~code.syndrome(words).any(axis=1)]
+    return np.compress(~code.syndrome(words).any(axis=1), words, axis=0)
 
 
 def embed(words: NDArray[np.uint8], q: int) -> NDArray[np.int64]:
     """The indicators of each nonzero value of each symbol."""
-    return (words[..., None] == np.arange(1, q)).reshape(*words.shape[:-1], -1).astype(np.int64)
+    return np.array(words[..., None] == np.arange(1, q), np.int64).reshape(*words.shape[:-1], -1)
 
 
 @cache

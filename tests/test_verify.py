@@ -199,9 +199,11 @@ def test_a_false_check_or_codeword_is_rejected(forge):
     assert "nodes" in forge(
         code, tl.bounds, lambda c: c.records.insert(0, [0, reader.NODE, [0, 1], []])
     )
-    shorter = lambda c: c.claims.update(
-        codeword=c.claims["codeword"][1:], values=c.claims["values"][1:]
-    )  # noqa: E731
+
+    def shorter(certificate):
+        for key in ("codeword", "values"):
+            certificate.claims[key].pop()
+
     assert "codeword" in forge(code, tl.minimum_distance, shorter)
 
 
