@@ -204,6 +204,23 @@ def test_no_time_at_all_still_gives_intervals_and_a_certificate(tmp_path):
     assert tl.verify(code, tmp_path / "proof").valid
 
 
+def test_a_run_stopped_before_the_facets_are_known_gives_an_interval():
+    result = tl.fractional_distance(random_codes.nonbinary(3), time_limit=0)
+    assert (result.lower, result.upper, result.complete) == (0, math.inf, False)
+
+
+def test_a_long_code_whose_bits_ride_with_their_checks_keeps_its_value(tmp_path):
+    # Long enough for the bits' faces to be solved on their checks' regions. The Tanner code's
+    # least face is a bit's, and the rest of this code has none as light.
+    from scipy.sparse import block_diag
+
+    rest = tl.codes.random_quasi_cyclic(3, 4, 499, seed=1).matrix[:-1]
+    code = tl.Code(block_diag([rest, tl.codes.tanner155().matrix[:, ::-1]]))
+    result = tl.bounds(code, only="fractional", certificate=tmp_path / "proof")
+    assert_holds(result.fractional_distance, 156 / 19)
+    assert tl.verify(code, tmp_path / "proof").valid
+
+
 def test_the_weakest_bits_are_those_of_the_lightest_pseudocodeword():
     H = tl.codes.tanner155().matrix.toarray()
     H[:, 77] = H[:, 5]

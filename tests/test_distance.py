@@ -14,7 +14,7 @@ import pytest
 import random_codes
 
 import tannerlp as tl
-from tannerlp import _subtrees
+from tannerlp import _checkpoint, _subtrees
 
 FIXTURES = Path(__file__).parent / "fixtures"
 
@@ -167,6 +167,29 @@ def test_a_foreign_or_damaged_checkpoint_is_refused_and_kept(cli, tmp_path):
         state.write_bytes(content)
         run = cli("distance", *arguments, "--checkpoint", state)
         assert run.status == 2 and cause in run.err and state.read_bytes() == content
+
+
+def test_no_mutation_of_a_checkpoint_crashes_or_hangs(tmp_path):
+    code, rng, refused = tl.codes.tanner155(), random.Random(3), 0
+    oddities = [0, 1, -1, 155, 310, 2**32 - 1, 2**63 - 1, 2**64, 1.5, None, "00", [], [[]], {}]
+    for _ in range(200):
+        record = json.loads((FIXTURES / "checkpoint-1.json").read_text())
+        holder = record["content"]
+        key = rng.choice([*holder, *["search"] * 12])
+        while isinstance(inner := holder[key], dict | list) and inner and rng.random() < 0.85:
+            holder, key = (
+                inner,
+                rng.choice(list(inner) if isinstance(inner, dict) else range(len(inner))),
+            )
+        holder[key] = rng.choice(oddities)
+        record["sha256"] = _checkpoint._checksum(record["content"])
+        (tmp_path / "state").write_text(json.dumps(record))
+        try:
+            result = tl.minimum_distance(code, checkpoint=tmp_path / "state", time_limit=0.005)
+            assert result.lower <= result.upper
+        except tl.InputError:
+            refused += 1
+    assert 50 < refused < 200
 
 
 @pytest.fixture

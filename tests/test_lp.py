@@ -115,6 +115,13 @@ def test_the_guaranteed_errors_are_corrected_on_every_path(path, monkeypatch):
     assert (decoded.word == words).all() and decoded.unique.all()
 
 
+def test_a_frame_is_not_given_up_when_its_iterate_meets_the_bound_by_chance():
+    code = tl.codes.gallager(1002, 3, 6, seed=1)
+    llr = (1 - 2.0 * (np.random.default_rng(1).random((4000, 1002)) < 0.04)) * math.log(24)
+    failed = llr[~tl.LPDecoder(code).decode(llr).unique]
+    assert len(failed) < 3 and not tl.LPDecoder(code, gap=1e-4).decode(failed).unique.any()
+
+
 def test_a_frames_result_does_not_depend_on_the_batch():
     decoder = pickle.loads(pickle.dumps(tl.LPDecoder(tl.codes.tanner155())))
     llr = np.random.default_rng(4).normal(1, 0.85, (200, 155))

@@ -14,7 +14,7 @@ import pytest
 
 import tannerlp as tl
 
-LONG = "gallager:n=20000,dv=3,dc=6,seed=2"
+LONG = "gallager:n=24000,dv=3,dc=6,seed=2"
 
 
 @pytest.mark.parametrize("command", ["bounds", "distance"])

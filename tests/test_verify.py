@@ -92,6 +92,15 @@ def test_certificates_of_the_reference_codes_verify(name, shared, tmp_path):
     assert tl.verify(code, proof).lower == result.lower
 
 
+def test_nodes_with_one_codeword_or_repeated_rows_verify(tmp_path):
+    once, twice = (tl.LocalCode([[2, 2]] * rows, alphabet="Z(4)") for rows in (1, 2))
+    ring = tl.Code.generalized(4, [(once, [0, 1]), (twice, [2, 3])])
+    for code in (ring, tl.Code([[1, 0, 0, 0], [0, 1, 1, 1]], "GF(3)")):
+        for job in (tl.bounds, tl.minimum_distance):
+            job(code, certificate=tmp_path / "proof")
+            assert tl.verify(code, tmp_path / "proof").valid
+
+
 def test_certificates_of_version_1_verify():
     code = tl.codes.load(SMALL)
     assert tl.verify(code, FIXTURES / "bounds-1.cert").check_bound > 1

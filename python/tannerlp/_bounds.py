@@ -129,7 +129,9 @@ def _interval(fields: dict[str, Any], gap: float) -> Interval:
     scale = 10 ** max(6, math.ceil(2 - math.log10(gap)))
     for name, to_integer, outer in (("lower", math.floor, min), ("upper", math.ceil, max)):
         if math.isfinite(end := fields[name]):
-            fields[name] = outer(end, to_integer(Fraction(end) * scale) / scale)
+            rounded = outer(end, to_integer(Fraction(end) * scale) / scale)
+            # Just above a whole number, the last digits still raise the minimum distance.
+            fields[name] = rounded if math.ceil(rounded) >= math.ceil(end) else end
     return Interval(**fields)
 
 

@@ -54,15 +54,16 @@ def spread(
     hush_cancellations(executor)
     state, seconds = settings["resume"], LOCAL_SECONDS
     while True:
+        before = state and state["nodes"]
         state = _core.minimum_distance(
             run.within(seconds), code._native, settings | {"resume": state}
         )
         if state["complete"] or run.stopped:
             return state
-        if not state["open"]:
-            seconds *= 2  # A long code needs more time to set up.
+        if not state["open"] or state["nodes"] == before:
+            seconds *= 2  # A long code needs more time to set up, or to finish a node.
             continue
-        level = _Level(run, code, settings, state, threads or 1)
+        level = _Level(run, code, settings, state, threads or 1, max(TASK_SECONDS, 4 * seconds))
         try:
             level.search(executor, progress)
         except KeyboardInterrupt:
@@ -81,9 +82,16 @@ class _Level:
     """The open subtrees of one level: those that wait here, and those that are with a worker."""
 
     def __init__(
-        self, run: _core.Run, code: Code, settings: dict[str, Any], state: State, threads: int
+        self,
+        run: _core.Run,
+        code: Code,
+        settings: dict[str, Any],
+        state: State,
+        threads: int,
+        seconds: float,
     ) -> None:
         self.run, self.code, self.state, self.threads = run, code, state, threads
+        self.seconds = seconds
         self.sink, self.observer = settings["sink"], settings["observer"]
         self.tasks: dict[Future[Outcome], list[list[int]]] = {}
         self.recent: list[tuple[float, float]] = []  # When each task ended, and how long it ran.
@@ -112,7 +120,7 @@ class _Level:
     def submit(self, executor: Executor) -> None:
         """Deal the waiting subtrees out like cards, so that each task has large and small ones."""
         # An executor does not tell its size, so twice the workers seen at work are kept in tasks.
-        window = 2 * TASK_SECONDS
+        window = 2 * self.seconds
         self.recent = [(end, ran) for end, ran in self.recent if end > time.monotonic() - window]
         wanted = 4 + round(2 * sum(ran for _, ran in self.recent) / window)
         waiting = sorted(self.state["open"], key=len)
@@ -121,7 +129,7 @@ class _Level:
             paths = waiting[hand::count]
             part = self.state | {"open": paths, "nodes": 0, "words": []}
             task = executor.submit(
-                search_subtrees, self.code, part, self.threads, TASK_SECONDS, self.sink is not None
+                search_subtrees, self.code, part, self.threads, self.seconds, self.sink is not None
             )
             self.tasks[task] = paths
         if count:
@@ -129,6 +137,8 @@ class _Level:
 
     def collect(self, task: Future[Outcome]) -> None:
         part, chunks, seconds = task.result()
+        if part["open"] and not part["nodes"]:
+            self.seconds = max(self.seconds, 2 * seconds)
         self.recent.append((time.monotonic(), seconds))
         for chunk in chunks:
             self.sink(*chunk)

@@ -57,4 +57,5 @@ def check_facets(points: list[Vector], rows: list[list[int]]) -> None:
         for row in rows
     )
     given = {_combine(1, slack, 0, slack) for slack in slacks}
-    require(all(facet in given for facet in _facets(points) if facet[0] > 0), "a facet is missing")
+    facets = _facets(points) if len(points) > 1 else []
+    require(all(facet in given for facet in facets if facet[0] > 0), "a facet is missing")

@@ -34,7 +34,7 @@ class Alphabet:
 
     def reduce(self, rows: Iterable[Sequence[int]]) -> tuple[tuple[int, ...], ...]:
         """Rows with the same span. Over a field: the unique ones that end in lone ones."""
-        matrix = np.array(sorted(map(tuple, rows)), np.int64)
+        matrix = np.array(sorted(set(map(tuple, rows))), np.int64)
         used = np.zeros(len(matrix), bool)
         for column in reversed(range(matrix.shape[-1])):
             for pivot in np.flatnonzero(~used):

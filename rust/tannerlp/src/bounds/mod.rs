@@ -132,7 +132,7 @@ pub struct Report {
 /// The least weight of a nonzero vertex of the fundamental polytope.
 ///
 /// A stopped run gives a wider interval. It is an error if the facets of a local code are out of
-/// reach, or not found before the run is stopped.
+/// reach.
 ///
 /// ```
 /// use tannerlp::{Code, Control, bounds};
@@ -143,7 +143,13 @@ pub struct Report {
 /// ```
 pub fn fractional_distance(code: &Code, options: &Options, control: &Control) -> Result<Bound> {
     let model = options.model(code)?;
-    let facets = options.facets(&model, control)?;
+    let facets = match options.facets(&model, control) {
+        Err(Error::Stopped) => {
+            let (bits, checks) = (vec![0.0; code.length()], vec![0.0; code.node_count()]);
+            return Ok(Bound::new(Lower::ZERO, None, options.gap, bits, checks));
+        }
+        facets => facets?,
+    };
     let mut fractional = Fractional::new(&model, &facets, options.gap);
     fractional.run(control)?;
     Ok(fractional.bound(options.gap).0)

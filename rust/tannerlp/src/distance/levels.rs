@@ -117,6 +117,7 @@ impl<'a> Levels<'a> {
     /// Raises the lower bound until it meets the upper bound, or else to `goal`.
     pub fn climb(&mut self, goal: Option<usize>) -> Result<()> {
         self.begin()?;
+        let mut slice = SLICE;
         while !self.control.stopped() {
             let Some(level) = self.next_level(goal) else {
                 break;
@@ -143,7 +144,12 @@ impl<'a> Levels<'a> {
                 self.state.words.clear();
             }
             let begun = Instant::now();
-            self.search_tree(&self.control.within(SLICE))?;
+            let nodes = self.tree.nodes.load(Ordering::Relaxed);
+            self.search_tree(&self.control.within(slice))?;
+            // A node that is cut off starts again, so a slice must be long enough to finish one.
+            if begun.elapsed() >= slice && self.tree.nodes.load(Ordering::Relaxed) == nodes {
+                slice *= 2;
+            }
             self.credit += SEARCH_SHARE * begun.elapsed().as_secs_f64();
             if self.open.is_empty() {
                 self.end_level()?;
@@ -343,14 +349,15 @@ impl<'a> Levels<'a> {
             self.state.searched = self.state.searched.max(level);
             self.raise(level + 1);
         } else if self.options.all_words {
-            self.state.words = self.with_images()?;
-            self.has_all_words = true;
+            if let Some(words) = self.with_images()? {
+                (self.state.words, self.has_all_words) = (words, true);
+            }
         }
         Ok(())
     }
 
-    /// The words that were found, and all that the symmetries map them to.
-    fn with_images(&self) -> Result<Vec<Vec<u32>>> {
+    /// The words that were found, and all that the symmetries map them to, unless stopped.
+    fn with_images(&self) -> Result<Option<Vec<Vec<u32>>>> {
         let (orbits, alphabet) = (&self.model.orbits, self.model.code.alphabet());
         let width = self.model.graph().symbol_bits as u32;
         let units = || {
@@ -362,6 +369,9 @@ impl<'a> Levels<'a> {
         let mut known: HashSet<Vec<u32>> = self.state.words.iter().cloned().collect();
         let mut fresh = self.state.words.clone();
         while let Some(word) = fresh.pop() {
+            if self.control.stopped() {
+                return Ok(None);
+            }
             let moved = orbits.permutations.iter().map(|permutation| {
                 word.iter()
                     .map(|&bit| orbits.image(permutation, bit))
@@ -382,7 +392,7 @@ impl<'a> Levels<'a> {
         }
         let mut words: Vec<_> = known.into_iter().collect();
         words.sort_unstable();
-        Ok(words)
+        Ok(Some(words))
     }
 
     fn search_codewords(&mut self, goal: Option<usize>) -> Result<()> {

@@ -3,16 +3,16 @@
 use crate::graph::{Graph, Problem};
 use crate::proof::Lower;
 
-/// Without clamping, the largest cost is about 2 to this power. A dual takes about that many
-/// iterations to cross it.
-const SPREAD: u16 = 5;
+/// Costs are kept below 2 to this power, as a dual takes about that many iterations to cross one.
+const SPREAD: u16 = 6;
+const LARGEST: f64 = (1 << SPREAD) as f64;
 
 pub(super) struct Costs<'a> {
     pub llr: &'a [f64],
     /// The power of two that the ratios are divided by.
     pub scale: f64,
     pub problem: Problem,
-    /// The bits whose costs were cut down to [`Problem::MAX_COST`].
+    /// The bits whose costs were cut down to [`LARGEST`].
     clamped: Vec<usize>,
 }
 
@@ -39,7 +39,7 @@ impl<'a> Costs<'a> {
         let least = if may_clamp {
             1
         } else {
-            largest.saturating_sub(SPREAD)
+            largest.saturating_sub(SPREAD - 1)
         };
         let scale =
             f64::from_bits((quartile.unwrap_or(1023).max(least).clamp(1, 2045) as u64) << 52);
@@ -51,7 +51,7 @@ impl<'a> Costs<'a> {
             } else {
                 0.0
             };
-            if cost.abs() > Problem::MAX_COST {
+            if cost.abs() > LARGEST {
                 clamped.push(bit);
             }
             // A cost that underflows must not round up.
@@ -60,7 +60,7 @@ impl<'a> Costs<'a> {
             } else {
                 cost
             };
-            cost.clamp(-Problem::MAX_COST, Problem::MAX_COST)
+            cost.clamp(-LARGEST, LARGEST)
         };
         let costs = Some(llr.iter().enumerate().map(cost).collect());
         Some(Self {
@@ -92,7 +92,7 @@ impl<'a> Costs<'a> {
             .filter(|&size| size > 0.0);
         lower.unscaled(
             self.scale,
-            raised.map(|size| (size - Problem::MAX_COST * self.scale).next_up()),
+            raised.map(|size| (size - LARGEST * self.scale).next_up()),
         )
     }
 
