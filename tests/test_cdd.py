@@ -171,7 +171,7 @@ def test_the_command_warns_of_a_misleading_extension(cli, tmp_path):
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
-        (["kept.ine", "--output", "./kept.ine"], "is the input"),
+        (["kept.ine", "--output", "./kept.ine"], "is the file being read"),
         (["hamming", "--output", "kept.ine", "--max-rows", "5"], "limit of 5 rows"),
         (["hamming", "--output", "kept.ine", "--time-limit", "0"], "time limit"),
         (["hamming", "--output", "missing/out.ine"], "no such folder"),

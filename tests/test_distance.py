@@ -219,6 +219,13 @@ def test_an_executor_gives_the_same_words_and_a_valid_certificate(hasty, tmp_pat
     assert tl.verify(code, tmp_path / "proof").lower == result.lower
 
 
+def test_a_broken_executor_gives_a_clear_error(hasty):
+    executor = ThreadPoolExecutor(1)
+    executor.shutdown()
+    with pytest.raises(ConnectionError, match="stopped working"):
+        tl.minimum_distance(tl.codes.tanner155(), executor=executor)
+
+
 def test_a_search_spreads_over_dask(hasty, scheduler, cli):
     out = cli("distance", "tanner155", "--scheduler", scheduler, "--json").json
     assert (out["minimum_distance"], out["complete"]) == ({"lower": 20, "upper": 20}, True)

@@ -58,7 +58,7 @@ def test_convert_never_replaces_its_source(cli, saved):
         (["info", "tanner155", "--merge", "a"], "--merge takes"),
         (["info", "tanner155", "--merge-cycles", "-4"], "cycle length"),
         (["convert", "tanner155", "code.xyz"], "names no format"),
-        (["convert", "tanner155", "missing/code.alist"], "missing/code.alist: No such file"),
+        (["convert", "tanner155", "missing/code.alist"], "missing/code.alist: no such folder"),
     ],
 )
 def test_bad_input_gives_one_line_and_status_2(cli, tmp_path, monkeypatch, arguments, cause):

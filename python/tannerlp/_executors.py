@@ -1,12 +1,15 @@
-"""Turns the address of a Dask scheduler into a `concurrent.futures.Executor`."""
+"""Executors: reaching a Dask scheduler, and telling when one has broken down."""
 
 import contextlib
 import logging
 import warnings
-from collections.abc import Iterator
-from concurrent.futures import Executor, InvalidStateError
+from collections.abc import Callable, Iterator
+from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, InvalidStateError
+from typing import Any, TypeVar
 
 from .errors import InputError, InputWarning
+
+T = TypeVar("T")
 
 CONNECT_SECONDS = 10.0
 
@@ -39,6 +42,30 @@ def connect(address: str | None) -> Iterator[Executor | None]:
             yield client.get_executor(pure=False)
     finally:
         logging.disable(level)
+
+
+def submit(
+    executor: Executor, task: Callable[..., T], *arguments: object, **options: object
+) -> Future[T]:
+    try:
+        return executor.submit(task, *arguments, **options)
+    except Exception as cause:  # Each kind of executor has its own errors for this.
+        raise _lost(cause) from cause
+
+
+def is_lost(future: Future[Any]) -> bool:
+    """Whether a task ended because its executor broke down."""
+    return future.cancelled() or isinstance(future.exception(), BrokenExecutor | CancelledError)
+
+
+def check_not_lost(future: Future[Any]) -> None:
+    if is_lost(future):
+        cause = "it cancelled a task, as when its scheduler is lost"
+        raise _lost(cause if future.cancelled() else future.exception())
+
+
+def _lost(cause: object) -> ConnectionError:
+    return ConnectionError(f"the executor has stopped working: {cause}")
 
 
 def hush_cancellations(executor: Executor | None) -> None:

@@ -7,7 +7,7 @@ from typing import Any
 from . import _core, _run
 from ._checkpoint import State
 from ._code import Code
-from ._executors import hush_cancellations
+from ._executors import check_not_lost, hush_cancellations, submit
 from .errors import InputError
 
 LOCAL_SECONDS = 0.25
@@ -20,9 +20,9 @@ Outcome = tuple[State, Records, float]
 
 
 def search_subtrees(
-    code: Code, state: State, threads: int, seconds: float, records: bool
+    code: Code, state: State, options: tuple[int, float, int], records: bool
 ) -> Outcome:
-    """A worker's task. It keeps nothing, so it can be run again if the worker dies."""
+    """A worker's task, with its threads, seconds and seed. It can be run again if it is lost."""
     chunks: Records = []
     settings = {
         "method": "search",
@@ -34,7 +34,7 @@ def search_subtrees(
         "sink": (lambda *chunk: chunks.append(chunk)) if records else None,
     }
     begun = time.monotonic()
-    state = _core.minimum_distance(_run.start(threads, seconds), code._native, settings)
+    state = _core.minimum_distance(_run.start(*options), code._native, settings)
     return state, chunks, time.monotonic() - begun
 
 
@@ -128,14 +128,16 @@ class _Level:
         for hand in range(count):
             paths = waiting[hand::count]
             part = self.state | {"open": paths, "nodes": 0, "words": []}
-            task = executor.submit(
-                search_subtrees, self.code, part, self.threads, self.seconds, self.sink is not None
+            options = self.threads, self.seconds, self.state["nodes"] + hand
+            task = submit(
+                executor, search_subtrees, self.code, part, options, self.sink is not None
             )
             self.tasks[task] = paths
         if count:
             self.state["open"] = []
 
     def collect(self, task: Future[Outcome]) -> None:
+        check_not_lost(task)
         part, chunks, seconds = task.result()
         if part["open"] and not part["nodes"]:
             self.seconds = max(self.seconds, 2 * seconds)

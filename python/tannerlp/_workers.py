@@ -10,7 +10,7 @@ from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from typing import Any, Generic, TypeVar
 
 from . import _run
-from ._executors import hush_cancellations
+from ._executors import check_not_lost, hush_cancellations, is_lost, submit
 from .errors import InputError
 
 Key = TypeVar("Key")
@@ -79,24 +79,18 @@ class Workers(Generic[Key]):
             if stop.is_set():
                 raise KeyboardInterrupt
 
-        try:
-            future = self._executor.submit(
-                task, *arguments, progress=progress if self.is_local else None
-            )
-        except Exception as cause:  # Each kind of executor has its own errors for this.
-            raise _lost(cause) from cause
+        watch = progress if self.is_local else None
+        future = submit(self._executor, task, *arguments, progress=watch)
         self._tasks[future] = key, stop
 
     def finished(self) -> Iterator[tuple[Key, Future[Any]]]:
         """Wait a moment, and give the tasks that have ended."""
         done = futures.wait(self._tasks, TICK_SECONDS, futures.FIRST_COMPLETED).done
         # Results first: they are worth keeping even if the executor has since broken down.
-        for future in sorted((f for f in self._tasks if f in done), key=_is_lost):
+        for future in sorted((f for f in self._tasks if f in done), key=is_lost):
             if future not in self._tasks:
                 continue
-            if _is_lost(future):
-                cause = "it cancelled a task, as when its scheduler is lost"
-                raise _lost(cause if future.cancelled() else future.exception())
+            check_not_lost(future)
             self._finished += 1
             yield self._tasks.pop(future)[0], future
 
@@ -114,19 +108,10 @@ class Workers(Generic[Key]):
         self.drop(lambda _: True)
         begun = [future for future in tasks if not future.cancelled()]
         futures.wait(begun, None if self.is_local else 0)
-        return [(tasks[f][0], f) for f in begun if f.done() and not _is_lost(f)]
+        return [(tasks[f][0], f) for f in begun if f.done() and not is_lost(f)]
 
 
 def _cores() -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
-
-
-def _is_lost(future: Future[Any]) -> bool:
-    failures = futures.BrokenExecutor, futures.CancelledError
-    return future.cancelled() or isinstance(future.exception(), failures)
-
-
-def _lost(cause: object) -> ConnectionError:
-    return ConnectionError(f"the executor has stopped working: {cause}")

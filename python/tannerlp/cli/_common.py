@@ -46,8 +46,8 @@ def check_outputs(outputs: Iterable[str | None], inputs: Iterable[str | None]) -
     for output in (checked_path(name) for name in outputs if name is not None):
         if os.path.isdir(output):
             raise InputError(f"{output} is a folder")
-        if not os.path.isdir(folder := os.path.dirname(output) or "."):
-            raise InputError(f"{folder}: no such folder")
+        if not os.path.isdir(os.path.dirname(output) or "."):
+            raise InputError(f"{output}: no such folder")
         if os.path.isfile(output) and any(os.path.samefile(output, name) for name in sources):
             raise InputError(f"{output} is the file being read; name another output")
 

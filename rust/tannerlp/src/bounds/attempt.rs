@@ -30,6 +30,8 @@ pub(super) struct Task {
     next_point: usize,
     /// The rounds in a row after which the dual and the primal agreed.
     agreements: usize,
+    /// The iterate's cost after the last round.
+    primal: f64,
 }
 
 impl Task {
@@ -121,6 +123,7 @@ impl<'a> Ledger<'a> {
             proved: None,
             next_point: 0,
             agreements: 0,
+            primal: 0.0,
         })
     }
 
@@ -148,8 +151,13 @@ impl<'a> Ledger<'a> {
 
         let seeks_points = attempt.seeks_points && self.family.is_leaf(&task.case, &task.problem);
         let doubt = (estimate.primal - estimate.lower.unwrap_or(task.lower().value())).abs();
+        // A young iterate is too light, and passes the dual on its way up.
+        let rise =
+            (estimate.primal - std::mem::replace(&mut task.primal, estimate.primal)).max(0.0);
+        // The bar method does not come back to a case, so it gives none up early.
         let is_hopeless = iterations >= WARMING
-            && estimate.primal + 2.0 * doubt < target
+            && (self.family.has_points() || self.family.domain() == Domain::Cone)
+            && estimate.primal + 2.0 * (doubt + rise) < target
             && (!aspires || doubt < 0.02 * estimate.primal);
         let agrees = doubt < 1e-4 * best.gap() * estimate.primal;
         task.agreements = if agrees { task.agreements + 1 } else { 0 };

@@ -161,7 +161,7 @@ impl Job<'_> {
         self.screen(family, cases)?;
         let below: Vec<Case> = cases
             .open
-            .extract_if(.., |case| case.guess < 0.98 * self.best.threshold())
+            .extract_if(.., |case| case.guess < 0.95 * self.best.threshold())
             .collect();
         self.pass(family, cases, Effort::Batch(SIFTING), usize::MAX)?;
         cases.open.extend(below);

@@ -202,7 +202,10 @@ impl<'a> Levels<'a> {
     }
 
     pub fn search_subtrees(&mut self) -> Result<()> {
-        self.search_tree(self.control)
+        let begun = Instant::now();
+        self.search_tree(&self.control.within_share(1.0 - SEARCH_SHARE))?;
+        self.credit += SEARCH_SHARE * begun.elapsed().as_secs_f64();
+        self.search_codewords(None)
     }
 
     pub fn into_state(self) -> State {

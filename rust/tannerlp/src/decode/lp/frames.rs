@@ -335,7 +335,7 @@ impl<'a> Driver for Worker<'a, '_> {
         }
 
         // Single precision leaves this much doubt, in units of a typical cost.
-        let noise = 5e-3 * (1.0 + self.graph.bits() as f64 / 1000.0);
+        let noise = 2e-3 * (1.0 + self.graph.bits() as f64 / 1000.0);
         // The iterate is infeasible, so its cost may pass the bound by chance on its way.
         let agrees = estimate
             .lower
