@@ -2,7 +2,6 @@
 
 import argparse
 import os
-import re
 from pathlib import Path
 
 import bounds
@@ -65,10 +64,10 @@ def main() -> None:
         text = table(AREAS[area](args.shared, args.quick))
         print(f"{area}\n\n{text}", flush=True)
         if args.write:
-            before, _, after = re.split(
-                rf"(?s)(?<=<!-- {area} -->\n)(.*?)(?=<!-- end -->)", page.read_text("utf-8")
+            before, rest = page.read_text("utf-8").split(start := f"<!-- {area} -->\n")
+            page.write_text(
+                f"{before}{start}\n{text}\n{rest[rest.index('<!-- end -->') :]}", "utf-8"
             )
-            page.write_text(f"{before}\n{text}\n{after}", "utf-8")
 
 
 if __name__ == "__main__":
