@@ -61,7 +61,7 @@ class Interval(_Result):
             is entry `i * (q - 1) + a - 1`.
         bit_bounds: For each symbol, a lower bound over the points where it is wholly nonzero.
         check_bounds: For each check, a lower bound over its own subproblems. Here and in
-            `bit_bounds` the least entries mark the weak places, and only those are tight.
+            `bit_bounds` the weak places are among the least entries; most are not tight.
     """
 
     lower: float

@@ -71,9 +71,9 @@ pub struct Bound {
     /// The lightest point found. Symbol `i` with the nonzero value `a` is entry `i·(q − 1) + a − 1`.
     pub pseudocodeword: Option<Vec<f64>>,
     /// For each symbol, a lower bound over the points in which it is wholly nonzero.
-    /// Only the least are tight.
+    /// Most are not tight.
     pub bit_bounds: Vec<f64>,
-    /// For each node, a lower bound over its own subproblems. Only the least are tight.
+    /// For each node, a lower bound over its own subproblems. Most are not tight.
     pub check_bounds: Vec<f64>,
 }
 
