@@ -351,10 +351,10 @@ impl<'a> Levels<'a> {
         if self.state.upper().is_none_or(|upper| upper > level) {
             self.state.searched = self.state.searched.max(level);
             self.raise(level + 1);
-        } else if self.options.all_words {
-            if let Some(words) = self.with_images()? {
-                (self.state.words, self.has_all_words) = (words, true);
-            }
+        } else if self.options.all_words
+            && let Some(words) = self.with_images()?
+        {
+            (self.state.words, self.has_all_words) = (words, true);
         }
         Ok(())
     }
