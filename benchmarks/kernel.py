@@ -5,7 +5,8 @@ from pathlib import Path
 from common import Row
 
 import tannerlp as tl
-from tannerlp import _core, _run
+from tannerlp import _core
+from tannerlp._runtime import run as _run
 
 # Counted in the AVX-512 code for checks of degree 6 and bits of degree 3, for each edge.
 OPERATIONS = {"cone": 16.0, "polytope": 19.3}

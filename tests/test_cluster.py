@@ -12,7 +12,7 @@ from concurrent.futures import ProcessPoolExecutor
 import pytest
 
 import tannerlp as tl
-from tannerlp import _executors
+from tannerlp._runtime import executors as _executors
 
 ENSEMBLE, LENGTH, SEEDS = "gallager:dv=3,dc=4", 48, 40
 COMMAND = "sweep", ENSEMBLE, "--job", "distance", "--lengths", LENGTH, "--seeds", SEEDS
@@ -67,8 +67,8 @@ def test_a_killed_sweep_resumes_to_the_same(cli, tmp_path, request, expected, on
     cluster = ["--scheduler", request.getfixturevalue("scheduler")] if on_dask else []
     # The run stalls after its first rows, so that the kill cannot come too late.
     script = f"""
-import time, tannerlp as tl, tannerlp._executors
-with tl._executors.connect({cluster[1] if on_dask else None!r}) as executor:
+import time, tannerlp as tl, tannerlp._runtime.executors
+with tl._runtime.executors.connect({cluster[1] if on_dask else None!r}) as executor:
     stall = lambda line: line.startswith("0 ") or print(flush=True) or time.sleep(600)
     tl.sweep({ENSEMBLE!r}, "distance", lengths={LENGTH}, seeds={SEEDS // 2}, threads=1,
              output={str(path)!r}, executor=executor, progress=stall)

@@ -14,7 +14,8 @@ import pytest
 import random_codes
 
 import tannerlp as tl
-from tannerlp import _checkpoint, _subtrees
+from tannerlp._proofs import checkpoint as _checkpoint
+from tannerlp._proofs import subtrees as _subtrees
 
 FIXTURES = Path(__file__).parent / "fixtures"
 

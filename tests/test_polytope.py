@@ -14,7 +14,8 @@ import numpy as np
 import pytest
 
 import tannerlp as tl
-from tannerlp import Polyhedron, _polytope
+from tannerlp import Polyhedron
+from tannerlp._polytope import polyhedron as _polytope
 
 SHARED_COUNTS = {
     "hamming-7.ext": 70,

@@ -8,8 +8,8 @@ import pytest
 from scipy import stats
 
 import tannerlp as tl
-from tannerlp._channels import Channel
-from tannerlp._confidence import korn_graubard
+from tannerlp._experiments.channels import Channel
+from tannerlp._experiments.confidence import korn_graubard
 
 CODE = tl.codes.gallager(48, 3, 6, seed=1)
 

@@ -3,23 +3,24 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from . import _moved
 from .errors import InputError, InputWarning, Interrupted, LimitError
 
 if TYPE_CHECKING:
     from . import codes, plots
-    from ._bounds import bounds, check_bound, fractional_distance
-    from ._bp import BPDecoder
     from ._code import Code
     from ._core import __version__, simd_paths
-    from ._decoded import Decoded
-    from ._distance import minimum_distance
-    from ._local import LocalCode
-    from ._lp import LPDecoder
-    from ._polytope import Polyhedron, polytope
-    from ._report import Rows
-    from ._results import Bounds, Interval, MinimumDistance
-    from ._simulate import simulate
-    from ._sweep import sweep
+    from ._decoding.bp import BPDecoder
+    from ._decoding.decoded import Decoded
+    from ._decoding.lp import LPDecoder
+    from ._experiments.report import Rows
+    from ._experiments.simulate import simulate
+    from ._experiments.sweep import sweep
+    from ._polytope.polyhedron import Polyhedron, polytope
+    from ._proofs.bounds import bounds, check_bound, fractional_distance
+    from ._proofs.distance import minimum_distance
+    from ._proofs.results import Bounds, Interval, MinimumDistance
+    from ._tanner.local import LocalCode
     from ._verify import Verdict, verify
 
 __all__ = [
@@ -57,26 +58,27 @@ _HOMES = {
     "__version__": "_core",
     "simd_paths": "_core",
     "Code": "_code",
-    "LocalCode": "_local",
-    "Bounds": "_results",
-    "Interval": "_results",
-    "bounds": "_bounds",
-    "check_bound": "_bounds",
-    "fractional_distance": "_bounds",
-    "MinimumDistance": "_results",
-    "minimum_distance": "_distance",
+    "LocalCode": "_tanner.local",
+    "Bounds": "_proofs.results",
+    "Interval": "_proofs.results",
+    "bounds": "_proofs.bounds",
+    "check_bound": "_proofs.bounds",
+    "fractional_distance": "_proofs.bounds",
+    "MinimumDistance": "_proofs.results",
+    "minimum_distance": "_proofs.distance",
     "Verdict": "_verify",
     "verify": "_verify",
-    "Polyhedron": "_polytope",
-    "polytope": "_polytope",
-    "Decoded": "_decoded",
-    "LPDecoder": "_lp",
-    "BPDecoder": "_bp",
-    "Rows": "_report",
-    "simulate": "_simulate",
-    "sweep": "_sweep",
+    "Polyhedron": "_polytope.polyhedron",
+    "polytope": "_polytope.polyhedron",
+    "Decoded": "_decoding.decoded",
+    "LPDecoder": "_decoding.lp",
+    "BPDecoder": "_decoding.bp",
+    "Rows": "_experiments.report",
+    "simulate": "_experiments.simulate",
+    "sweep": "_experiments.sweep",
 }
 _MODULES = ("codes", "plots")
+_moved.forward()
 
 
 def __getattr__(name: str) -> Any:

@@ -10,13 +10,14 @@ from typing import TYPE_CHECKING, Any, NoReturn, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _core, _run
-from ._alphabet import Symbols, alphabet_of, as_index_lists, as_symbols, get_alphabet
+from . import _core
 from ._formats import files
 from ._formats.reading import Reading
-from ._graph import Graph, checked_punctured
-from ._local import LocalCode
-from ._matrix import Matrix
+from ._runtime import run as _run
+from ._tanner.alphabet import Symbols, alphabet_of, as_index_lists, as_symbols, get_alphabet
+from ._tanner.graph import TannerGraph, checked_punctured
+from ._tanner.local import LocalCode
+from ._tanner.matrix import Matrix
 from .errors import InputError
 
 if TYPE_CHECKING:
@@ -36,7 +37,7 @@ class Code:
     <Code of length 3 over GF(2), 2 checks, 4 edges>
     """
 
-    _graph: Graph
+    _graph: TannerGraph
     _native: _core.Code
 
     def __init__(
@@ -49,12 +50,12 @@ class Code:
     ) -> None:
         if isinstance(H, str | os.PathLike):
             raise InputError("Code takes a matrix; to read a file, call Code.from_file")
-        graph = Graph.from_matrix(Matrix.from_array(H, alphabet_of(H, alphabet, polynomial)))
+        graph = TannerGraph.from_matrix(Matrix.from_array(H, alphabet_of(H, alphabet, polynomial)))
         graph = replace(graph, punctured=checked_punctured(punctured, graph.length))
         vars(self).update(_graph=graph, _native=graph.compile())
 
     @classmethod
-    def _of(cls, graph: Graph, native: _core.Code | None = None) -> "Code":
+    def _of(cls, graph: TannerGraph, native: _core.Code | None = None) -> "Code":
         code = cls.__new__(cls)
         vars(code).update(_graph=graph, _native=native or graph.compile())
         return code
@@ -95,7 +96,7 @@ class Code:
             raise InputError(f"nodes must be a list of pairs, not {reprlib.repr(nodes)}")
         is_given = alphabet is not None or polynomial is not None
         field = get_alphabet(alphabet, polynomial) if is_given else None
-        graph = Graph.from_nodes(_run.integer("the length", length, 1), field, nodes)
+        graph = TannerGraph.from_nodes(_run.integer("the length", length, 1), field, nodes)
         return cls._of(replace(graph, punctured=checked_punctured(punctured, graph.length)))
 
     def save(self, path: str | os.PathLike[str], format: str | None = None) -> None:

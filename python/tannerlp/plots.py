@@ -15,9 +15,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ._experiments.journal import SIMULATION, SWEEP, Row, one_line, read_rows
 from ._formats.text import FilePath, checked_path, write_atomic
-from ._journal import SIMULATION, SWEEP, Row, one_line, read_rows
-from ._run import choice
+from ._runtime.run import choice
 from .errors import InputError
 
 if TYPE_CHECKING:

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from .. import _core
-from .._alphabet import Indices, Symbols, describe, least_factor, products
-from .._limits import MAX_EDGES, check_size
-from .._matrix import Matrix, starts_of
+from .._tanner.alphabet import Indices, Symbols, describe, least_factor, products
+from .._tanner.limits import MAX_EDGES, check_size
+from .._tanner.matrix import Matrix, starts_of
 from ..errors import InputError
 from .reading import Reading
 from .text import LineError, at_line

@@ -17,8 +17,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._limits import check_size
-from .._matrix import Matrix
+from .._tanner.limits import check_size
+from .._tanner.matrix import Matrix
 from ..errors import InputError
 from .text import MAX_BYTES, check_bytes, quote
 

@@ -7,9 +7,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._alphabet import Symbols, first_outside, not_a_symbol
-from .._limits import MAX_LENGTH, check_size
-from .._matrix import Matrix
+from .._tanner.alphabet import Symbols, first_outside, not_a_symbol
+from .._tanner.limits import MAX_LENGTH, check_size
+from .._tanner.matrix import Matrix
 from . import table
 from .body import Body
 from .reading import Reading

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._matrix import Matrix
+from .._tanner.matrix import Matrix
 from ..errors import InputError, LimitError
 from . import alist, dense, qc, table
 from .body import HEAD_WORDS, Body

@@ -7,9 +7,9 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 
-from .._alphabet import describe, get_alphabet, identity
-from .._graph import Graph
-from .._matrix import Matrix
+from .._tanner.alphabet import describe, get_alphabet, identity
+from .._tanner.graph import TannerGraph
+from .._tanner.matrix import Matrix
 from ..errors import InputError
 from . import alist, arrays, dense, detect, generalized, mmx, qc, text
 from .body import Body
@@ -34,7 +34,7 @@ _COMPRESSORS: dict[str, Callable[[bytes], bytes]] = {
 _JSON_OBJECT = re.compile(r"\s*\{(?!\s*[{0-9])")
 
 
-def read(path: text.FilePath, reading: Reading) -> Graph:
+def read(path: text.FilePath, reading: Reading) -> TannerGraph:
     data = text.read_bytes(path)
     with text.naming(path):
         graph = _parse(data, reading)
@@ -43,7 +43,7 @@ def read(path: text.FilePath, reading: Reading) -> Graph:
     return graph
 
 
-def _parse(data: bytes, reading: Reading) -> Graph:
+def _parse(data: bytes, reading: Reading) -> TannerGraph:
     if arrays.is_array_file(data):
         found = Found(Matrix.from_array(arrays.read(data, "H"), reading.alphabet_of()))
     elif _JSON_OBJECT.match(content := text.decode(data)):
@@ -63,7 +63,9 @@ def _parse(data: bytes, reading: Reading) -> Graph:
             f"there are more checks ({matrix.height}) than bits ({matrix.width}); if the file "
             f"holds {'H itself' if reading.transpose else 'the transpose'}, {advice}"
         )
-    return replace(Graph.from_matrix(matrix), punctured=found.punctured, reading=found.meaning)
+    return replace(
+        TannerGraph.from_matrix(matrix), punctured=found.punctured, reading=found.meaning
+    )
 
 
 def format_of(path: text.FilePath, format: str | None) -> str:
@@ -79,7 +81,7 @@ def format_of(path: text.FilePath, format: str | None) -> str:
     raise InputError(f"the format must be one of {known}, not {text.quote(format)}")
 
 
-def write(graph: Graph, path: text.FilePath, format: str | None) -> None:
+def write(graph: TannerGraph, path: text.FilePath, format: str | None) -> None:
     name = format_of(path, format)
     with text.naming(path):
         if name == "json":
@@ -97,7 +99,7 @@ def write(graph: Graph, path: text.FilePath, format: str | None) -> None:
         text.warn(path, f"{name} leaves out {', '.join(lost)}; json keeps everything")
 
 
-def _left_out(graph: Graph, name: str) -> list[str]:
+def _left_out(graph: TannerGraph, name: str) -> list[str]:
     alphabet = graph.alphabet
     is_implied = alphabet.size == 2 or (name == "alist" and _is_default_field(graph))
     losses = {
@@ -110,6 +112,6 @@ def _left_out(graph: Graph, name: str) -> list[str]:
     return [what for what, is_lost in losses.items() if is_lost]
 
 
-def _is_default_field(graph: Graph) -> bool:
+def _is_default_field(graph: TannerGraph) -> bool:
     name = graph.alphabet_id[0]
     return name.startswith("GF") and identity(get_alphabet(name)) == graph.alphabet_id

@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 
 from .. import _core
-from .._alphabet import as_index_lists, describe, get_alphabet, identity
-from .._graph import Graph, checked_node, checked_punctured
-from .._limits import check_size
-from .._local import LocalCode
-from .._run import integer
+from .._runtime.run import integer
+from .._tanner.alphabet import as_index_lists, describe, get_alphabet, identity
+from .._tanner.graph import TannerGraph, checked_node, checked_punctured
+from .._tanner.limits import check_size
+from .._tanner.local import LocalCode
 from ..errors import InputError
 from .reading import Reading
 from .text import LineError, at_line, quote
@@ -100,7 +100,7 @@ def _fields(what: str, value: Any, required: Collection[str], optional: Collecti
             raise InputError(f"{what} has the unknown key {quote(key)}; it may have {known}")
 
 
-def read(text: str, reading: Reading) -> Graph:
+def read(text: str, reading: Reading) -> TannerGraph:
     document = _Document(text)
     root = document.root
     with document.at("format"):
@@ -133,7 +133,7 @@ def read(text: str, reading: Reading) -> Graph:
                 pair = checked_node(index, (local_codes[name], node["variables"]), length)
             yield pair
 
-    graph = Graph.from_nodes(length, alphabet, nodes())
+    graph = TannerGraph.from_nodes(length, alphabet, nodes())
     with document.at("punctured"):
         graph = replace(graph, punctured=checked_punctured(root.get("punctured", ()), length))
     with document.at("merged"):
@@ -180,7 +180,7 @@ def _local_code(name: str, entry: Any, alphabet: _core.Alphabet) -> LocalCode:
     return local
 
 
-def write(graph: Graph) -> bytes:
+def write(graph: TannerGraph) -> bytes:
     """One local code, node, group or symmetry a line."""
     name, polynomial = graph.alphabet_id
     head = {"format": FORMAT, "version": VERSION, "length": graph.length, "alphabet": name}

@@ -7,7 +7,7 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 
-from .._alphabet import Indices, as_numbers
+from .._tanner.alphabet import Indices, as_numbers
 from ..errors import InputError
 from . import arrays, table
 from .body import Body

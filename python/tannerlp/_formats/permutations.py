@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._alphabet import Indices
+from .._tanner.alphabet import Indices
 from ..errors import InputError
 from .text import FilePath, naming, read_text, strip_comments
 from .tokens import Tokens

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from .._alphabet import Indices
-from .._limits import check_size
-from .._matrix import Matrix
+from .._tanner.alphabet import Indices
+from .._tanner.limits import check_size
+from .._tanner.matrix import Matrix
 from ..errors import InputError
 from .reading import Reading
 from .text import at_line, check_bytes

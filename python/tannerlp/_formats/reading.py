@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 
 from .. import _core
-from .._alphabet import get_alphabet
-from .._run import choice
+from .._runtime.run import choice
+from .._tanner.alphabet import get_alphabet
 from ..errors import InputError
 
 COEFFICIENTS = ("integer", "exponent", "exponent+1")

@@ -5,7 +5,7 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 
-from .._alphabet import as_numbers
+from .._tanner.alphabet import as_numbers
 from ..errors import InputError
 from . import arrays
 from .text import FilePath, LineError, decode, naming, quote, read_bytes, strip_comments

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from .._alphabet import Indices
+from .._tanner.alphabet import Indices
 from .text import LineError, quote
 
 _SEPARATORS = bytes.maketrans(b'\t,;"', b"    ")

@@ -10,12 +10,12 @@ from decimal import Decimal
 from functools import partial
 from typing import TYPE_CHECKING
 
-from .._executors import connect
+from .._runtime.executors import connect
 from ..errors import InputError, LimitError
 from ._common import add_run_options, emit, run_job
 
 if TYPE_CHECKING:
-    from .._report import Rows
+    from .._experiments.report import Rows
 
 MAX_STEPS = 1_000_000
 

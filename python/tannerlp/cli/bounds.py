@@ -32,7 +32,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from .._bounds import bounds
+    from .._proofs.bounds import bounds
 
     check_outputs([args.certificate, args.plot], [args.code, args.symmetry, *args.facets])
     if args.plot is not None:

@@ -10,7 +10,7 @@ from ._code import add_code_arguments, load_code
 from ._common import add_run_options, emit, run_job
 
 if TYPE_CHECKING:
-    from .._decoded import Decoded
+    from .._decoding.decoded import Decoded
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -42,9 +42,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     import tannerlp
 
+    from .._experiments.report import interval_text
     from .._formats.llr import read_llrs
     from .._formats.syndromes import read_syndromes
-    from .._report import interval_text
 
     if args.decoder == "bp":
         for name in ("engine", "gap", "merge_cycles", "merge"):

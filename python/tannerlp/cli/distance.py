@@ -32,9 +32,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from .._distance import minimum_distance
-    from .._executors import connect
-    from .._results import _word
+    from .._proofs.distance import minimum_distance
+    from .._proofs.results import _word
+    from .._runtime.executors import connect
 
     check_outputs([args.certificate, args.checkpoint], [args.code, args.symmetry])
     code = load_code(args)

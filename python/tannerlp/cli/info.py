@@ -17,7 +17,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from .._alphabet import describe
+    from .._tanner.alphabet import describe
 
     code = load_code(args)
     record = _record(code)

@@ -34,7 +34,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from .._polytope import MAX_ROWS, polytope
+    from .._polytope.polyhedron import MAX_ROWS, polytope
 
     source = _source(args)
     if args.check is not None:
@@ -55,8 +55,9 @@ def run(args: argparse.Namespace) -> int:
 
 def _source(args: argparse.Namespace) -> Any:
     """The `Polyhedron` or `LocalCode` that the command names."""
-    from .._formats import cdd, text
-    from .._polytope import Polyhedron
+    from .._formats import text
+    from .._polytope import cdd
+    from .._polytope.polyhedron import Polyhedron
 
     options = reading_options(args)
     is_default = {key: value in (None, False, "integer") for key, value in options.items()}
@@ -66,7 +67,7 @@ def _source(args: argparse.Namespace) -> Any:
         return Polyhedron.from_file(args.source)
 
     from .. import codes
-    from .._local import LocalCode
+    from .._tanner.local import LocalCode
 
     if os.path.exists(args.source) or not _MATRIX.fullmatch(args.source):
         return codes.local(args.source, **options)
@@ -79,7 +80,7 @@ def _source(args: argparse.Namespace) -> Any:
 
 def _check(args: argparse.Namespace, local: Any) -> int:
     from .._formats.text import naming
-    from .._polytope import Polyhedron
+    from .._polytope.polyhedron import Polyhedron
 
     if isinstance(local, Polyhedron):
         raise InputError("--check compares with a local code, not with a cdd file")

@@ -63,7 +63,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from .._simulate import simulate
+    from .._experiments.simulate import simulate
 
     option, words = ("--ebn0", args.ebn0) if args.channel == "awgn" else ("-p", args.probability)
     if words is None:

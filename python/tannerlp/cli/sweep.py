@@ -12,7 +12,7 @@ from ._code import add_reading_options, reading_options
 from ._experiment import add_experiment_options, numbers, run_experiment
 
 if TYPE_CHECKING:
-    from .._report import Rows
+    from .._experiments.report import Rows
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -48,7 +48,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from .._sweep import sweep
+    from .._experiments.sweep import sweep
 
     seeds = _whole_numbers("--seeds", args.seeds)
     is_count = seeds is not None and " ".join(args.seeds).isdigit()

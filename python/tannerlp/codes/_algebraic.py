@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from .._alphabet import Symbols, as_numbers, get_alphabet, least_factor
 from .._code import Code
-from .._graph import Graph
-from .._limits import MAX_DEGREE, check_local_size, check_size
-from .._local import LocalCode
-from .._matrix import Matrix
-from .._run import integer
+from .._runtime.run import integer
+from .._tanner.alphabet import Symbols, as_numbers, get_alphabet, least_factor
+from .._tanner.graph import TannerGraph
+from .._tanner.limits import MAX_DEGREE, check_local_size, check_size
+from .._tanner.local import LocalCode
+from .._tanner.matrix import Matrix
 from ..errors import InputError
 
 
@@ -38,7 +38,7 @@ def quasi_cyclic(shifts: Iterable[Iterable[Any]], z: int) -> Code:
     ]
     listed = np.array(blocks, np.int64).reshape(-1, 3)
     matrix = Matrix.from_circulants((len(table), len(table[0])), z, get_alphabet(None), listed)
-    return Code._of(Graph.from_matrix(matrix))
+    return Code._of(TannerGraph.from_matrix(matrix))
 
 
 def _shifts_of(what: str, entry: Any, z: int) -> list[int]:

@@ -4,13 +4,13 @@ import reprlib
 
 import numpy as np
 
-from .._alphabet import Indices, get_alphabet, products
 from .._code import Code
-from .._graph import Graph
-from .._limits import check_size
-from .._local import LocalCode
-from .._matrix import Matrix
-from .._run import integer
+from .._runtime.run import integer
+from .._tanner.alphabet import Indices, get_alphabet, products
+from .._tanner.graph import TannerGraph
+from .._tanner.limits import check_size
+from .._tanner.local import LocalCode
+from .._tanner.matrix import Matrix
 from ..errors import InputError
 from ._algebraic import quasi_cyclic
 
@@ -35,7 +35,7 @@ def gallager(
     values = units[_below(len(units), checks.size, stream)]
     rows = np.repeat(np.arange(len(checks)), dc)
     matrix = Matrix.from_entries((len(checks), int(n)), field, rows, checks.ravel(), values)
-    return Code._of(Graph.from_matrix(matrix))
+    return Code._of(TannerGraph.from_matrix(matrix))
 
 
 def gldpc(local: LocalCode, n: int, dv: int = 2, seed: int = 0) -> Code:

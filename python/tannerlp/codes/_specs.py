@@ -9,8 +9,8 @@ from typing import Any, TypeVar
 from .._code import Code
 from .._formats.reading import Reading
 from .._formats.text import checked_path, naming, quote
-from .._limits import check_local_size
-from .._local import LocalCode
+from .._tanner.limits import check_local_size
+from .._tanner.local import LocalCode
 from ..errors import InputError
 from . import _algebraic, _random
 

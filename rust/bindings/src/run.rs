@@ -1,6 +1,5 @@
 //! Runs a job without the GIL, while the calling thread watches for Ctrl-C and shows progress.
 
-use std::collections::HashMap;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Arc, OnceLock};
@@ -9,8 +8,6 @@ use std::time::Duration;
 use pyo3::exceptions::PyKeyboardInterrupt;
 use pyo3::prelude::*;
 use tannerlp::{Control, Engine, Error, Recorder, Schedule, Simd};
-
-use crate::code::Code;
 
 /// A call into Python.
 type Call<'a> = dyn Fn(Python<'_>) -> PyResult<Py<PyAny>> + 'a;
@@ -188,14 +185,7 @@ fn simd_paths() -> Vec<String> {
     Simd::available().iter().map(Simd::to_string).collect()
 }
 
-/// The splitting kernel's times beside the core's limits, for the benchmarks.
-#[pyfunction]
-fn profile(py: Python<'_>, run: &Run, code: &Code) -> PyResult<HashMap<&'static str, f64>> {
-    run.execute(py, |control| tannerlp::profile::measure(&code.0, control))
-}
-
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
-    module.add_function(wrap_pyfunction!(profile, module)?)?;
     module.add_class::<Run>()?;
     module.add_function(wrap_pyfunction!(simd_paths, module)?)
 }

@@ -31,3 +31,12 @@ macro_rules! ensure {
     };
 }
 pub(crate) use ensure;
+
+/// Refuses a relative gap that double precision cannot reach.
+pub(crate) fn ensure_gap(gap: f64) -> Result<()> {
+    ensure!(
+        (1e-8..1.0).contains(&gap),
+        "the gap must be at least 1e-8 and below 1, not {gap}"
+    );
+    Ok(())
+}

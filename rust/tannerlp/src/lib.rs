@@ -10,14 +10,16 @@ mod control;
 pub mod decode;
 pub mod distance;
 mod error;
-mod graph;
+
 #[allow(unsafe_code)]
 mod lanes;
+mod minima;
 mod model;
 pub mod polytope;
 #[doc(hidden)]
 pub mod profile;
 mod proof;
+mod relaxation;
 mod solver;
 mod trellis;
 

@@ -2,8 +2,8 @@
 
 use crate::code::Lists;
 use crate::code::symmetry::Symmetry;
-use crate::graph::{Facets, Graph, Orbits, Relaxation};
 use crate::proof::{Claim, Lower, Recorder, Records};
+use crate::relaxation::{Facets, FactorGraph, Orbits, Relaxation};
 use crate::{Code, Engine, Result};
 
 pub(crate) struct Model<'a> {
@@ -30,7 +30,7 @@ impl<'a> Model<'a> {
         })
     }
 
-    pub fn graph(&self) -> &Graph {
+    pub fn graph(&self) -> &FactorGraph {
         &self.relaxation.graph
     }
 

@@ -5,8 +5,8 @@ use std::collections::HashMap;
 use std::hint::black_box;
 use std::time::Instant;
 
-use crate::graph::{Domain, Face, Problem, Relaxation};
 use crate::lanes::{Lanes, WithLanes};
+use crate::relaxation::{Domain, Face, Problem, Relaxation};
 use crate::solver::{Need, Start, Steps};
 use crate::{Code, Control, Engine, Result};
 

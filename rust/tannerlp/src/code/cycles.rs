@@ -14,7 +14,7 @@ const MAX_STEPS: usize = 250_000_000;
 const FAR: u32 = u32::MAX;
 
 /// A Tanner graph that loses its nodes one by one. Its vertices are the nodes, then the symbols.
-struct Graph {
+struct FactorGraph {
     neighbours: Lists,
     /// Neighbours left. A vertex that is gone, or that can lie on no cycle, has 0.
     degrees: Vec<u32>,
@@ -23,7 +23,7 @@ struct Graph {
     reached: Vec<u32>,
 }
 
-impl Graph {
+impl FactorGraph {
     fn new(code: &Code) -> Self {
         let mut neighbours = Lists::default();
         for symbols in code.node_symbols.iter() {
@@ -108,7 +108,7 @@ impl Listing {
     }
 
     /// Lists the cycles that continue `path`. The graph has distances from the path's first vertex.
-    fn extend(&mut self, graph: &Graph, last: u32) -> Result<()> {
+    fn extend(&mut self, graph: &FactorGraph, last: u32) -> Result<()> {
         let (limit, length) = (self.max_length, self.path.len());
         self.steps += graph.neighbours[last as usize].len();
         self.check_steps()?;
@@ -138,7 +138,7 @@ impl Code {
     /// # Ok::<(), tannerlp::Error>(())
     /// ```
     pub fn girth(&self, control: &Control) -> Result<Option<usize>> {
-        let mut graph = Graph::new(self);
+        let mut graph = FactorGraph::new(self);
         let mut half = FAR;
         for node in 0..self.node_count() {
             if half > 2 && graph.degrees[node] > 0 {
@@ -199,7 +199,7 @@ impl Code {
             "the cycle length must be at least 4, not {max_length}: a Tanner graph has no shorter cycles"
         );
         ensure!(max_length <= MAX_CYCLE_LENGTH, Limit: "a cycle length of {max_length} is past the limit of {MAX_CYCLE_LENGTH}");
-        let mut graph = Graph::new(self);
+        let mut graph = FactorGraph::new(self);
         let mut listing = Listing {
             max_length,
             path: Vec::new(),

@@ -11,6 +11,7 @@ use crate::code::symmetry::Symmetry;
 use crate::codewords::Search;
 use crate::control::lock;
 use crate::error::ensure;
+use crate::minima::{bar_bound, pairs_bound, screen_bits};
 use crate::model::Model;
 use crate::proof::{Claim, Records};
 use crate::{Control, Engine, Error, Result};
@@ -182,9 +183,9 @@ impl<'a> Levels<'a> {
                 1.0
             });
             let lower = if self.options.method == Method::Bar {
-                silent.bar_bound(enough, control)
+                bar_bound(&silent, enough, control)
             } else {
-                silent.pairs_bound(enough, control)
+                pairs_bound(&silent, enough, control)
             }?
             .whole();
             let lower = lower.clamp(1, self.model.code.length() + 1);
@@ -292,7 +293,8 @@ impl<'a> Levels<'a> {
     fn screen_roots(&mut self, goal: Option<usize>) -> Result<()> {
         let enough = self.enough(goal);
         let begun = Instant::now();
-        let bounds = self.model.screen_bits(
+        let bounds = screen_bits(
+            self.model,
             &self.model.trivial_bounds(),
             enough,
             &self.control.within_share(0.5),

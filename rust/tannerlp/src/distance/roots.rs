@@ -6,13 +6,13 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use crate::graph::{Graph, Orbits};
+use crate::relaxation::{FactorGraph, Orbits};
 
 /// A node with more bits left than this adds nothing to their urgency.
 const WIDEST: usize = 64;
 
 /// One bit of each orbit. Bits in more nodes come first.
-pub(super) fn ordered(graph: &Graph, orbits: &Orbits) -> Vec<u32> {
+pub(super) fn ordered(graph: &FactorGraph, orbits: &Orbits) -> Vec<u32> {
     let mut members = vec![Vec::new(); graph.bits()];
     (0..)
         .zip(&orbits.of_bits)

@@ -8,9 +8,9 @@ use std::sync::{Arc, Mutex};
 
 use crate::agenda::{Agenda, Desk};
 use crate::control::lock;
-use crate::graph::{Bit, Domain, Fixings, Graph, Problem, View};
 use crate::model::Model;
 use crate::proof::{Claim, Lower, Prover, Records};
+use crate::relaxation::{Bit, Domain, FactorGraph, Fixings, Problem, View};
 use crate::solver::{Driver, Lane, Need, Start, Steps, drive};
 use crate::{Control, Result};
 
@@ -148,7 +148,7 @@ struct Task {
 
 struct Worker<'a> {
     tree: &'a Tree<'a>,
-    graph: &'a Graph,
+    graph: &'a FactorGraph,
     level: Level<'a>,
     control: &'a Control,
     desk: Desk<'a, Node>,

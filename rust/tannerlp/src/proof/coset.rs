@@ -1,6 +1,6 @@
 //! How the free symbols of a node depend on each other, once some bits are fixed.
 
-use crate::graph::{Bit, Fixings, Graph};
+use crate::relaxation::{Bit, FactorGraph, Fixings};
 
 /// A coset in which every two free symbols are either independent or determine each other.
 /// Over a field every coset is like this, and the point that gives all of a free symbol's values
@@ -13,7 +13,7 @@ pub(super) struct Coset {
 }
 
 /// The number of "this position has this symbol", among the q such atoms of every symbol.
-pub(super) fn atom(graph: &Graph, node: usize, position: usize, symbol: usize) -> usize {
+pub(super) fn atom(graph: &FactorGraph, node: usize, position: usize, symbol: usize) -> usize {
     let width = graph.symbol_bits;
     let bit = graph.nodes[node][position * width + symbol.max(1) - 1] as usize;
     bit / width * (width + 1) + if symbol == 0 { 0 } else { bit % width + 1 }
@@ -21,7 +21,7 @@ pub(super) fn atom(graph: &Graph, node: usize, position: usize, symbol: usize) -
 
 impl Coset {
     /// `None` if the coset is not of this kind.
-    pub fn of(graph: &Graph, node: usize, fixings: &Fixings) -> Option<Self> {
+    pub fn of(graph: &FactorGraph, node: usize, fixings: &Fixings) -> Option<Self> {
         let (bits, q) = (&graph.nodes[node], graph.symbol_bits + 1);
         let atom = |position, symbol| atom(graph, node, position, symbol);
         let Some(trellis) = graph.trellis(node) else {

@@ -4,7 +4,7 @@
 
 use super::Lower;
 use super::rounding::ratio_down;
-use crate::graph::{Bit, Domain, Dual, Graph, Problem, for_degree};
+use crate::relaxation::{Bit, Domain, Dual, FactorGraph, Problem, for_degree};
 
 /// The finest rounding is to multiples of 2⁻⁴⁰.
 const FINEST: u32 = 40;
@@ -33,14 +33,14 @@ pub(crate) struct Prover {
 
 impl Prover {
     /// A lower bound on the subproblem, whatever the dual holds.
-    pub fn lower(&mut self, graph: &Graph, problem: &Problem, dual: &Dual) -> Lower {
+    pub fn lower(&mut self, graph: &FactorGraph, problem: &Problem, dual: &Dual) -> Lower {
         self.lower_rounded(graph, problem, dual, FINEST)
     }
 
     /// The same with the dual rounded to multiples of `2^−shift`.
     pub(super) fn lower_rounded(
         &mut self,
-        graph: &Graph,
+        graph: &FactorGraph,
         problem: &Problem,
         dual: &Dual,
         shift: u32,
@@ -87,7 +87,7 @@ impl Prover {
     /// codeword with these bits: it must stay optimal when every cost is moved against it.
     pub fn only_optimum(
         &mut self,
-        graph: &Graph,
+        graph: &FactorGraph,
         problem: &Problem,
         dual: &Dual,
         word: &[bool],
@@ -111,7 +111,7 @@ impl Prover {
     }
 
     /// Rounds the dual, and returns the integer that stands for 1.
-    fn round(&mut self, graph: &Graph, problem: &Problem, dual: &Dual, shift: u32) -> i64 {
+    fn round(&mut self, graph: &FactorGraph, problem: &Problem, dual: &Dual, shift: u32) -> i64 {
         let limit = (1_i64 << 58) / (graph.edges() + graph.bits()).max(256) as i64;
         let terms = problem.face.iter().flat_map(|face| &face.terms);
         let steepest = terms.fold(1, |largest, (_, a)| largest.max(a.abs()));
@@ -126,7 +126,7 @@ impl Prover {
     }
 
     /// D(u) for the costs in `shares`, or `None` if a coset is empty.
-    fn evaluate_polytope(&mut self, graph: &Graph, problem: &Problem) -> Option<i64> {
+    fn evaluate_polytope(&mut self, graph: &FactorGraph, problem: &Problem) -> Option<i64> {
         let states = problem.fixings.bits();
         let mut total: i64 = problem
             .fixings
@@ -178,7 +178,7 @@ impl Prover {
     }
 
     /// Raises each node's `u` into its dual cone, and sums it for each bit into `loads`.
-    fn load_cone(&mut self, graph: &Graph, problem: &Problem) {
+    fn load_cone(&mut self, graph: &FactorGraph, problem: &Problem) {
         let fixings = &problem.fixings;
         self.loads.clear();
         self.loads.resize(graph.bits(), 0);
@@ -309,7 +309,7 @@ mod tests {
 
     use super::*;
     use crate::Code;
-    use crate::graph::{Face, Relaxation};
+    use crate::relaxation::{Face, Relaxation};
 
     #[test]
     fn no_dual_at_all_proves_more_than_a_codeword_allows() {

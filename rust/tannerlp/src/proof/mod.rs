@@ -16,7 +16,7 @@ pub(crate) use point::Point;
 pub use record::Recorder;
 pub(crate) use record::{Claim, Records};
 
-use crate::graph::{Fixings, Graph};
+use crate::relaxation::{FactorGraph, Fixings};
 use rounding::{ratio_down, ratio_up};
 
 /// A proved lower bound.
@@ -83,7 +83,7 @@ impl Lower {
 
     /// A `w` with `Σ c ≥ w·c_i` on the whole cone. In a plain check, the other bits sum to `c_i`
     /// at least.
-    pub fn of_bit(graph: &Graph, bit: u32) -> Self {
+    pub fn of_bit(graph: &FactorGraph, bit: u32) -> Self {
         let is_checked = graph.bit_nodes[bit as usize]
             .iter()
             .any(|&node| (node as usize) < graph.checks());

@@ -1,20 +1,11 @@
 //! Upper bounds: points that are exactly in the polytope.
 
+use super::Upper;
 use super::coset::{Coset, atom};
+use super::repair::{self, Candidate};
 use super::rounding::{add_up, ratio_down, ratio_up};
-use super::{Upper, repair};
 use crate::Control;
-use crate::graph::{Bit, Facets, Fixings, Graph, indicators};
-
-/// A rational point that may or may not be feasible.
-pub(super) struct Candidate {
-    pub values: Vec<i64>,
-    /// The common denominator, at most 2⁴⁰.
-    pub scale: i64,
-    /// For each trellis node, local codewords with weights over `scale` that nearly give the
-    /// point's values on it.
-    pub witnesses: Vec<Vec<(Vec<u8>, i64)>>,
-}
+use crate::relaxation::{Bit, Facets, FactorGraph, Fixings, indicators};
 
 /// A point of the fundamental polytope.
 #[derive(Debug, Clone)]
@@ -26,7 +17,7 @@ pub(crate) struct Point {
 impl Point {
     /// A point with the given fixed bits, close to an iterate that need not be feasible.
     pub fn near(
-        graph: &Graph,
+        graph: &FactorGraph,
         fixings: &Fixings,
         iterate: &[f64],
         control: &Control,
@@ -39,7 +30,7 @@ impl Point {
 
     /// A codeword, if these bits are the ones of one.
     pub fn of_ones(
-        graph: &Graph,
+        graph: &FactorGraph,
         fixings: &Fixings,
         ones: impl IntoIterator<Item = u32>,
     ) -> Option<Self> {
@@ -61,7 +52,7 @@ impl Point {
     }
 
     /// The codeword that an iterate is very close to, if there is one.
-    fn rounded(graph: &Graph, fixings: &Fixings, iterate: &[f64]) -> Option<Self> {
+    fn rounded(graph: &FactorGraph, fixings: &Fixings, iterate: &[f64]) -> Option<Self> {
         iterate
             .iter()
             .all(|x| (x - 0.5).abs() > 0.49)
@@ -79,7 +70,7 @@ impl Point {
     /// A point of the polytope close to the ray of an iterate, scaled until it meets a face.
     /// Its weight bounds the fractional distance.
     pub fn on_ray(
-        graph: &Graph,
+        graph: &FactorGraph,
         facets: &Facets,
         iterate: &[f64],
         control: &Control,
@@ -112,7 +103,7 @@ impl Point {
     }
 
     /// The largest `a·values / level` over the faces that miss zero, as that pair.
-    fn nearest_face(&self, graph: &Graph, facets: &Facets) -> (i128, i128) {
+    fn nearest_face(&self, graph: &FactorGraph, facets: &Facets) -> (i128, i128) {
         let mut best = (self.values.iter().copied().max().unwrap_or(0).into(), 1);
         let mut offer = |reach: i128, level: i128| {
             if reach * best.1 > best.0 * level {
@@ -188,7 +179,7 @@ impl Point {
 }
 
 impl Candidate {
-    fn check(self, graph: &Graph, fixings: &Fixings) -> Option<Point> {
+    fn check(self, graph: &FactorGraph, fixings: &Fixings) -> Option<Point> {
         let in_range = self
             .values
             .iter()
@@ -227,7 +218,7 @@ impl Candidate {
     /// word `g` of the coset a weight in proportion to `R + Σ (q·r(i, g_i) − R)`, summed over the
     /// leaders. As they are independent in pairs, this has the marginals `r`. It is a mixture
     /// when no weight is negative.
-    fn is_in_hull(&self, graph: &Graph, node: usize, fixings: &Fixings) -> bool {
+    fn is_in_hull(&self, graph: &FactorGraph, node: usize, fixings: &Fixings) -> bool {
         let (bits, width) = (&graph.nodes[node], graph.symbol_bits);
         let (Some(coset), Some(witness)) = (
             Coset::of(graph, node, fixings),

@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::{Lower, Prover};
-use crate::graph::{Bit, Domain, Dual, Problem, View};
+use crate::relaxation::{Bit, Domain, Dual, Problem, View};
 
 /// Records are handed over in pieces of about this many bytes.
 const PIECE: usize = 1 << 18;

@@ -3,21 +3,30 @@
 use std::collections::VecDeque;
 
 use super::coset::{Coset, atom};
-use super::point::Candidate;
 use crate::Control;
 use crate::code::Classes;
-use crate::graph::{Bit, Domain, Fixings, Graph, Mixture, Target};
+use crate::relaxation::{Bit, Domain, FactorGraph, Fixings, Mixture, Target};
 
 const SCALE: i64 = 1 << 40;
 /// `spread` gives up after this many visits a check.
 const VISITS: usize = 64;
+
+/// A rational point that may or may not be feasible.
+pub(super) struct Candidate {
+    pub values: Vec<i64>,
+    /// The common denominator, at most 2⁴⁰.
+    pub scale: i64,
+    /// For each trellis node, local codewords with weights over `scale` that nearly give the
+    /// point's values on it.
+    pub witnesses: Vec<Vec<(Vec<u8>, i64)>>,
+}
 
 /// Mends violated plain checks one at a time, by moving their free bits towards ½.
 ///
 /// Write `y` for a bit's distance from its nearest corner. A check that the corner violates needs
 /// `Σ y ≥ 1`, and any other needs `Σ y ≥ 2 max y`. Bits with room in all their checks make up a
 /// deficit first. The rest is shared evenly, so what it passes on to other checks is smaller.
-pub(super) fn spread(graph: &Graph, fixings: &Fixings, iterate: &[f64]) -> Option<Candidate> {
+pub(super) fn spread(graph: &FactorGraph, fixings: &Fixings, iterate: &[f64]) -> Option<Candidate> {
     graph.is_plain().then_some(())?;
     let states = || iterate.iter().zip(fixings.bits());
     let corner: Vec<bool> = states()
@@ -127,7 +136,7 @@ pub(super) fn spread(graph: &Graph, fixings: &Fixings, iterate: &[f64]) -> Optio
 /// The paper's repair, for any nodes: mixes in just enough of the point that gives all of a free
 /// symbol's values the same share. Symbols that a node ties together are first made equal.
 pub(super) fn mixed(
-    graph: &Graph,
+    graph: &FactorGraph,
     fixings: &Fixings,
     iterate: &[f64],
     control: &Control,

@@ -8,7 +8,7 @@ use std::collections::VecDeque;
 
 use super::{Estimate, Solver, Start};
 use crate::Control;
-use crate::graph::{Bit, Domain, Dual, Graph, Problem};
+use crate::relaxation::{Bit, Domain, Dual, FactorGraph, Problem};
 use crate::trellis::{log_add, softplus_of_negative};
 
 /// The steps in a round, for each symbol.
@@ -55,7 +55,7 @@ impl Schedule {
 }
 
 pub(super) struct Ascent<'a> {
-    graph: &'a Graph,
+    graph: &'a FactorGraph,
     schedule: Schedule,
     problem: Problem,
     /// γ, with the penalty.
@@ -74,7 +74,7 @@ pub(super) struct Ascent<'a> {
 }
 
 impl<'a> Ascent<'a> {
-    pub fn new(graph: &'a Graph, schedule: Schedule) -> Self {
+    pub fn new(graph: &'a FactorGraph, schedule: Schedule) -> Self {
         Self {
             graph,
             schedule,

@@ -2,7 +2,7 @@
 
 use super::{Estimate, Solver, Start};
 use crate::Control;
-use crate::graph::{Dual, Graph, Problem};
+use crate::relaxation::{Dual, FactorGraph, Problem};
 
 /// One lane of a solver, as a driver sees it.
 pub(crate) struct Lane<'a> {
@@ -35,7 +35,7 @@ impl Lane<'_> {
     }
 
     /// The whole iterate.
-    pub fn point(&self, graph: &Graph) -> Vec<f64> {
+    pub fn point(&self, graph: &FactorGraph) -> Vec<f64> {
         self.solver.point(self.index, graph.bits())
     }
 

@@ -1,6 +1,6 @@
 //! The step that brings `x` on to a face, which is the face's multiplier over ρ.
 
-use crate::graph::Problem;
+use crate::relaxation::Problem;
 
 #[derive(Debug, Clone, Default)]
 pub(super) struct FaceStep {

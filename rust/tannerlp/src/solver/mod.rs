@@ -12,7 +12,7 @@ pub use ascent::Schedule;
 pub(crate) use drive::{Driver, Lane, drive};
 
 use crate::Control;
-use crate::graph::{Domain, Dual, Graph, Problem};
+use crate::relaxation::{Domain, Dual, FactorGraph, Problem};
 
 /// Above this many edges a batch would take too much memory and stop too slowly.
 const MAX_BATCH_EDGES: usize = 1 << 20;
@@ -99,7 +99,7 @@ impl Engine {
     /// A solver for subproblems on `graph`. Dual ascent takes every domain as the polytope.
     pub(crate) fn solver<'a>(
         self,
-        graph: &'a Graph,
+        graph: &'a FactorGraph,
         domain: Domain,
         need: Need,
         steps: Steps,
@@ -114,8 +114,13 @@ impl Engine {
         }
     }
 
+    /// The iterations that go as far as one of splitting.
+    pub(crate) fn pace(self) -> usize {
+        if self == Self::Splitting { 1 } else { 3 }
+    }
+
     /// Whether this engine can solve several subproblems on `graph` at once.
-    pub(crate) fn batches(self, graph: &Graph) -> bool {
+    pub(crate) fn batches(self, graph: &FactorGraph) -> bool {
         self == Self::Splitting && graph.is_plain() && graph.edges() <= MAX_BATCH_EDGES
     }
 }

@@ -194,8 +194,8 @@ mod tests {
 
     use super::*;
     use crate::Simd;
-    use crate::graph::for_degree;
     use crate::lanes::WithLanes;
+    use crate::relaxation::for_degree;
 
     struct Check<const CONE: bool>;
 

@@ -7,9 +7,9 @@
 use super::face::FaceStep;
 use super::parity::project;
 use super::{Estimate, Solver, Start, Steps};
-use crate::graph::for_degree;
-use crate::graph::{Bit, Domain, Dual, Fixings, Graph, Mixture, Problem, Target};
 use crate::lanes::{Lanes, WithLanes};
+use crate::relaxation::for_degree;
+use crate::relaxation::{Bit, Domain, Dual, FactorGraph, Fixings, Mixture, Problem, Target};
 use crate::{Control, Simd};
 
 /// The iterations before the first anchor, and the fewest between two restarts.
@@ -24,10 +24,10 @@ const FIXING: f64 = 1e100;
 const FLUSH: f64 = 1e-30;
 
 /// Projects the plain checks of a graph.
-type CheckProjection = fn(&Graph, &[f64], &mut [f64]);
+type CheckProjection = fn(&FactorGraph, &[f64], &mut [f64]);
 
 pub(super) struct Solo<'a> {
-    graph: &'a Graph,
+    graph: &'a FactorGraph,
     domain: Domain,
     steps: Steps,
     project_checks: CheckProjection,
@@ -37,7 +37,7 @@ pub(super) struct Solo<'a> {
     costs: Vec<f64>,
     fixed_cost: f64,
     /// Whether the costs are all 1.
-    weighs: bool,
+    shrinks: bool,
     face: FaceStep,
     rho: f64,
     v: Vec<f64>,
@@ -53,7 +53,7 @@ pub(super) struct Solo<'a> {
 }
 
 impl<'a> Solo<'a> {
-    pub fn new(graph: &'a Graph, domain: Domain, steps: Steps, simd: Simd) -> Self {
+    pub fn new(graph: &'a FactorGraph, domain: Domain, steps: Steps, simd: Simd) -> Self {
         struct Choose(Domain);
         impl WithLanes<f64> for Choose {
             type Output = CheckProjection;
@@ -78,7 +78,7 @@ impl<'a> Solo<'a> {
             fixings: graph.dead.clone(),
             costs: vec![1.0; graph.bits()],
             fixed_cost: 0.0,
-            weighs: true,
+            shrinks: true,
             face: FaceStep::default(),
             rho: steps.rho,
             v: on_edges.clone(),
@@ -204,7 +204,7 @@ impl<'a> Solo<'a> {
 }
 
 fn project_checks<L: Lanes<Scalar = f64>, const CONE: bool>(
-    graph: &Graph,
+    graph: &FactorGraph,
     v: &[f64],
     z: &mut [f64],
 ) {
@@ -275,7 +275,7 @@ impl Solver for Solo<'_> {
             self.mixtures.iter_mut().for_each(Mixture::clear);
         }
         self.fixings.clone_from(&problem.fixings);
-        (self.fixed_cost, self.weighs) = (problem.fixed_cost(), problem.costs.is_none());
+        (self.fixed_cost, self.shrinks) = (problem.fixed_cost(), problem.costs.is_none());
         self.face = FaceStep::of(problem);
         (self.iterations, self.anchored_at) = (0, None);
         match start {
@@ -338,7 +338,7 @@ impl Solver for Solo<'_> {
 
     fn dual(&self, _: usize) -> Dual {
         let mut shrink = 1.0;
-        if self.weighs && self.steps.domain == Domain::Polytope {
+        if self.shrinks && self.steps.domain == Domain::Polytope {
             let mut loads = vec![0.0; self.x.len()];
             self.graph
                 .edge_bits()

@@ -21,7 +21,7 @@ impl WithLanes<f64> for Job<'_, '_> {
 
     fn run<L: Lanes<Scalar = f64>>(self) {
         let code = &self.decoder.code;
-        let mut graph = Graph::<L>::new(code.length(), code.node_symbols());
+        let mut graph = FactorGraph::<L>::new(code.length(), code.node_symbols());
         let mut lanes: Vec<Option<(Frame, u32)>> = (0..L::WIDTH).map(|_| None).collect();
         let mut stopped = self.control.stopped();
         while !stopped {
@@ -138,7 +138,7 @@ fn clamp<L: Lanes>(ratio: L, floor: f64) -> L {
     ratio.max(L::splat(floor)).min(L::splat(1.0 / floor))
 }
 
-struct Graph<'c, L> {
+struct FactorGraph<'c, L> {
     checks: &'c Lists,
     channel: Vec<L>,
     bits: Vec<Bit<L>>,
@@ -148,7 +148,7 @@ struct Graph<'c, L> {
     forward: Vec<[Parity<L>; 2]>,
 }
 
-impl<'c, L: Lanes<Scalar = f64>> Graph<'c, L> {
+impl<'c, L: Lanes<Scalar = f64>> FactorGraph<'c, L> {
     fn new(length: usize, checks: &'c Lists) -> Self {
         let one = L::splat(1.0);
         let degree = checks.iter().map(<[u32]>::len).max().unwrap_or(0);

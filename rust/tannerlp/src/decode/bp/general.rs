@@ -28,7 +28,7 @@ pub(super) fn check_size(code: &Code) -> Result<()> {
 
 pub(super) fn decode(decoder: &Decoder, queue: Queue, control: &Control) {
     let code = &decoder.code;
-    let mut graph = Graph::new(code);
+    let mut graph = FactorGraph::new(code);
     while let Some(mut frame) = queue() {
         graph.load(frame.llr);
         let mut iterations = 0;
@@ -46,7 +46,7 @@ pub(super) fn decode(decoder: &Decoder, queue: Queue, control: &Control) {
 }
 
 /// Every array has q weights for each symbol, or for each edge.
-struct Graph<'c> {
+struct FactorGraph<'c> {
     code: &'c Code,
     channel: Vec<f64>,
     posteriors: Vec<f64>,
@@ -58,7 +58,7 @@ struct Graph<'c> {
     trellis: Trellis,
 }
 
-impl<'c> Graph<'c> {
+impl<'c> FactorGraph<'c> {
     fn new(code: &'c Code) -> Self {
         let q = code.alphabet().size();
         let symbols = vec![1.0; code.length() * q];

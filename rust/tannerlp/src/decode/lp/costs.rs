@@ -1,7 +1,7 @@
 //! A frame's log-likelihood ratios as the costs and fixed bits of a subproblem.
 
-use crate::graph::{Graph, Problem};
 use crate::proof::Lower;
+use crate::relaxation::{FactorGraph, Problem};
 
 /// Costs are kept below 2 to this power, as a dual takes about that many iterations to cross one.
 const SPREAD: u16 = 6;
@@ -19,7 +19,7 @@ pub(super) struct Costs<'a> {
 impl<'a> Costs<'a> {
     /// `None` if no point has the known symbols. Unless `may_clamp`, the scale is large enough
     /// for every cost, at the price of precision in the small ones.
-    pub fn new(graph: &Graph, llr: &'a [f64], may_clamp: bool) -> Option<Self> {
+    pub fn new(graph: &FactorGraph, llr: &'a [f64], may_clamp: bool) -> Option<Self> {
         let known = (0..).zip(llr).filter(|(_, ratio)| ratio.is_infinite());
         let fixings = graph.fix(
             graph.dead.clone(),

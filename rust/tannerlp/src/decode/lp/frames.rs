@@ -6,8 +6,8 @@
 
 use super::costs::Costs;
 use super::{Decoder, Outcome, TOLERANCE};
-use crate::graph::{Domain, Graph};
 use crate::proof::{Lower, Point, Prover};
+use crate::relaxation::{Domain, FactorGraph};
 use crate::solver::{Driver, Lane, Need, Start, Steps, drive};
 use crate::{Control, Engine};
 
@@ -52,7 +52,7 @@ struct Task<'a> {
 
 struct Worker<'a, 'q> {
     decoder: &'q Decoder,
-    graph: &'q Graph,
+    graph: &'q FactorGraph,
     control: &'q Control,
     queue: &'q (dyn Fn() -> Option<Frame<'a>> + Sync),
     prover: Prover,
@@ -104,7 +104,7 @@ pub(super) fn decode_all<'a>(
 }
 
 impl Frame<'_> {
-    fn take_channel_decision(&mut self, graph: &Graph) {
+    fn take_channel_decision(&mut self, graph: &FactorGraph) {
         let symbols = self
             .llr
             .chunks(graph.symbol_bits)
@@ -120,7 +120,7 @@ impl Frame<'_> {
     }
 
     /// Sets the word from the point.
-    fn round(&mut self, graph: &Graph) {
+    fn round(&mut self, graph: &FactorGraph) {
         for (symbol, shares) in self
             .word
             .iter_mut()

@@ -6,8 +6,8 @@ mod frames;
 use std::sync::Mutex;
 
 use crate::control::lock;
-use crate::error::ensure;
-use crate::graph::{Graph, Relaxation};
+use crate::error::{ensure, ensure_gap};
+use crate::relaxation::{FactorGraph, Relaxation};
 use crate::{Code, Control, Engine, Result};
 use frames::Frame;
 
@@ -40,7 +40,7 @@ pub struct Options {
 /// ```
 #[derive(Debug)]
 pub struct Decoder {
-    graph: Graph,
+    graph: FactorGraph,
     engine: Engine,
     gap: Option<f64>,
     max_iterations: usize,
@@ -84,11 +84,7 @@ impl Decoder {
             gap,
             max_iterations,
         } = *options;
-        ensure!(
-            gap.is_none_or(|gap| (1e-8..1.0).contains(&gap)),
-            "the gap must be at least 1e-8 and below 1, not {}",
-            gap.unwrap_or(0.0)
-        );
+        gap.map(ensure_gap).transpose()?;
         ensure!(
             max_iterations != Some(0),
             "max_iterations must be at least 1"

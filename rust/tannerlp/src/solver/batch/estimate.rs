@@ -33,7 +33,7 @@ impl<L: Lanes<Scalar = f32>, const CONE: bool> Batch<'_, L, CONE> {
             let excess = L::select(variable.pull.lt(top), variable.sum.max(zero), zero);
             (total, squares) = (total + excess, excess.mul_add(excess, squares));
         }
-        let (one, typical) = (L::splat(1.0), squares / total * self.weighs);
+        let (one, typical) = (L::splat(1.0), squares / total * self.shrinks);
         let shrink = one / typical.mul_add(L::splat(self.steps.rho), one);
         self.shrink = shrink;
         let (origin, mut cost) = (L::splat(self.steps.relaxation * Self::ORIGIN), zero);

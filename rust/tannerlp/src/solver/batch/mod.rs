@@ -14,8 +14,8 @@ mod estimate;
 
 use super::face::FaceStep;
 use super::{Estimate, Solver, Start, Steps};
-use crate::graph::{Bit, Domain, Dual, Graph, Problem, for_degree};
 use crate::lanes::{Lanes, WithLanes};
+use crate::relaxation::{Bit, Domain, Dual, FactorGraph, Problem, for_degree};
 use crate::{Control, Simd};
 use checks::{Run, update_checks};
 
@@ -27,12 +27,12 @@ const FIXED: f64 = 1e9;
 const FLUSH: f64 = 1e-12;
 
 pub(super) fn new<'a>(
-    graph: &'a Graph,
+    graph: &'a FactorGraph,
     domain: Domain,
     steps: Steps,
     simd: Simd,
 ) -> Box<dyn Solver + 'a> {
-    struct Build<'a>(&'a Graph, Domain, Steps);
+    struct Build<'a>(&'a FactorGraph, Domain, Steps);
     impl<'a> WithLanes<f32> for Build<'a> {
         type Output = Box<dyn Solver + 'a>;
 
@@ -53,7 +53,7 @@ struct Slot {
     /// The cost of the bits that are fixed to 1.
     fixed_cost: f64,
     /// The fixings that the lane's biases stand for, if its costs are all 1.
-    weighed: Vec<Bit>,
+    loaded: Vec<Bit>,
     estimate: Estimate,
 }
 
@@ -67,7 +67,7 @@ struct Variable<L> {
 }
 
 struct Batch<'a, L, const CONE: bool> {
-    graph: &'a Graph,
+    graph: &'a FactorGraph,
     steps: Steps,
     /// `v` between rounds, and `v − αz` within one.
     state: Vec<L>,
@@ -82,7 +82,7 @@ struct Batch<'a, L, const CONE: bool> {
     /// The factor on each lane's dual.
     shrink: L,
     /// 1 in the lanes whose costs are all 1, and 0 in the others.
-    weighs: L,
+    shrinks: L,
     slots: Vec<Slot>,
     scratch: Vec<L>,
 }
@@ -91,7 +91,7 @@ impl<'a, L: Lanes<Scalar = f32>, const CONE: bool> Batch<'a, L, CONE> {
     /// Where `x = 0` lies: the polytope is centred.
     const ORIGIN: f64 = if CONE { 0.0 } else { -0.5 };
 
-    fn new(graph: &'a Graph, steps: Steps) -> Self {
+    fn new(graph: &'a FactorGraph, steps: Steps) -> Self {
         let zero = L::splat(0.0);
         let bias = |&bit| {
             L::splat(if bit == Bit::Free {
@@ -119,7 +119,7 @@ impl<'a, L: Lanes<Scalar = f32>, const CONE: bool> Batch<'a, L, CONE> {
                 .collect(),
             warm: zero,
             shrink: L::splat(1.0),
-            weighs: L::splat(1.0),
+            shrinks: L::splat(1.0),
             slots: vec![Slot::default(); L::WIDTH],
             scratch: vec![zero; widest],
         }
@@ -238,14 +238,14 @@ impl<L: Lanes<Scalar = f32>, const CONE: bool> Solver for Batch<'_, L, CONE> {
             slot.face = FaceStep::of(problem);
         } else {
             let scale = -1.0 / self.steps.rho;
-            let (states, weighed) = (problem.fixings.bits(), &mut slot.weighed);
+            let (states, loaded) = (problem.fixings.bits(), &mut slot.loaded);
             let mut set = |bit: usize| {
                 let biases = [-FIXING, FIXING, (problem.cost(bit) * scale) as f32];
                 self.biases[bit].as_mut_slice()[lane] = biases[states[bit] as usize];
             };
-            if problem.costs.is_none() && !weighed.is_empty() {
+            if problem.costs.is_none() && !loaded.is_empty() {
                 // Each write touches a cache line, and neighbours in a tree differ in few bits.
-                for (block, (old, new)) in weighed.chunks(16).zip(states.chunks(16)).enumerate() {
+                for (block, (old, new)) in loaded.chunks(16).zip(states.chunks(16)).enumerate() {
                     if old
                         .iter()
                         .zip(new)
@@ -257,10 +257,10 @@ impl<L: Lanes<Scalar = f32>, const CONE: bool> Solver for Batch<'_, L, CONE> {
             } else {
                 (0..states.len()).for_each(set);
             }
-            weighed.clear();
-            weighed.extend_from_slice(if problem.costs.is_none() { states } else { &[] });
+            loaded.clear();
+            loaded.extend_from_slice(if problem.costs.is_none() { states } else { &[] });
             slot.fixed_cost = problem.fixed_cost();
-            self.weighs.as_mut_slice()[lane] = problem.costs.is_none().into();
+            self.shrinks.as_mut_slice()[lane] = problem.costs.is_none().into();
         }
         self.warm.as_mut_slice()[lane] = if matches!(start, Start::Cold) {
             0.0

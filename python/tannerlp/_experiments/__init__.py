@@ -1,0 +1,1 @@
+"""Simulations and sweeps: many small jobs, with one row each."""

@@ -1,0 +1,154 @@
+"""The result of a simulation or a sweep."""
+
+import html
+import math
+import os
+from collections.abc import Iterable, Iterator, Sequence
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
+from typing import Any, overload
+
+from .journal import SIMULATION, Row, read_rows
+
+MAX_SHOWN = 40
+
+
+class Rows(Sequence[Row]):
+    """The rows of a simulation or a sweep, as dicts. `pandas.DataFrame(rows)` makes a table.
+
+    Attributes:
+        complete: Whether every row that was asked for is there, and is complete.
+        best: Of a sweep, the rows of the best codes of each length, best first.
+        saved: The files that those codes were saved in.
+    """
+
+    def __init__(
+        self,
+        rows: Iterable[Row],
+        complete: bool = True,
+        best: Iterable[Row] = (),
+        saved: Iterable[str] = (),
+    ) -> None:
+        self._rows = tuple(dict(row) for row in rows)
+        self._complete = complete and all(row["complete"] for row in self._rows)
+        self._best = tuple(dict(row) for row in best)
+        self._saved = tuple(saved)
+
+    @classmethod
+    def from_file(cls, path: str | os.PathLike[str]) -> "Rows":
+        """Read the output of `simulate` or `sweep`, finished or not."""
+        return cls(read_rows(path))
+
+    @property
+    def complete(self) -> bool:
+        return self._complete
+
+    @property
+    def best(self) -> "Rows":
+        return Rows(self._best)
+
+    @property
+    def saved(self) -> tuple[str, ...]:
+        return self._saved
+
+    def to_dict(self) -> dict[str, Any]:
+        """What the command prints under `--json`."""
+        record = {"rows": list(self), "complete": self.complete}
+        if self._best:
+            record |= {"best": [row["code"] for row in self._best], "saved": list(self.saved)}
+        return record
+
+    @overload
+    def __getitem__(self, index: int) -> Row: ...
+    @overload
+    def __getitem__(self, index: slice) -> "Rows": ...
+    def __getitem__(self, index: int | slice) -> "Row | Rows":
+        return Rows(self._rows[index]) if isinstance(index, slice) else dict(self._rows[index])
+
+    def __iter__(self) -> Iterator[Row]:
+        return map(dict, self._rows)
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def __eq__(self, other: object) -> bool:
+        return self._rows == other._rows if isinstance(other, Rows) else NotImplemented
+
+    def __str__(self) -> str:
+        return _text(self._rows)
+
+    def __repr__(self) -> str:
+        return _text(self._rows[:MAX_SHOWN]) + self._left_out("\n")
+
+    def _repr_html_(self) -> str:
+        lines = [
+            "<tr>" + "".join(f"<{tag}>{html.escape(cell)}</{tag}>" for cell in line) + "</tr>"
+            for index, line in enumerate(_cells(self._rows[:MAX_SHOWN]))
+            for tag in ["td" if index else "th"]
+        ]
+        return f"<table>{''.join(lines)}</table>{self._left_out('')}"
+
+    def _left_out(self, joint: str) -> str:
+        return f"{joint}and {len(self) - MAX_SHOWN} more rows" if len(self) > MAX_SHOWN else ""
+
+
+def _text(rows: Sequence[Row]) -> str:
+    lines = _cells(rows)
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    return "\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
+
+
+def _cells(rows: Sequence[Row]) -> list[list[str]]:
+    if not rows:
+        return [["no rows"]]
+    shown = [_point(row) if row["format"] == SIMULATION else _code(row) for row in rows]
+    names = [name for name in shown[0] if any(line.get(name) for line in shown)]
+    return [names, *([line.get(name, "") for name in names] for line in shown)]
+
+
+def _point(row: Row) -> dict[str, str]:
+    def rate(name: str) -> str:
+        return f"{row[name]:.2e} [{row[name + '_lower']:.1e}, {row[name + '_upper']:.1e}]"
+
+    return {
+        "Eb/N0" if row["channel"] == "awgn" else "p": f"{row['level']:g}",
+        "decoder": row["decoder"],
+        "frames": str(row["frames"]),
+        "errors": str(row["frame_errors"]),
+        "FER [95%]": rate("fer"),
+        "BER [95%]": rate("ber"),
+        "ML errors": str(row["ml_errors"]),
+        "note": "" if row["complete"] else "cut short",
+    }
+
+
+def _code(row: Row) -> dict[str, str]:
+    def known(name: str) -> str:
+        return "" if row.get(name) is None else str(row[name])
+
+    def interval(name: str) -> str:
+        lower, upper = row.get(f"{name}_lower"), row.get(f"{name}_upper")
+        return "" if lower is None or upper is None else interval_text(lower, upper)
+
+    why = row.get("note") or "open"
+    return {
+        "code": row["code"],
+        "n": known("length"),
+        "k": known("dimension"),
+        "fractional distance": interval("fractional_distance"),
+        "check bound": interval("check_bound"),
+        "minimum distance": interval("minimum_distance"),
+        "corrects": known("guaranteed_errors"),
+        "note": f"error: {row['error']}" if row["error"] else "" if row["complete"] else why,
+    }
+
+
+def interval_text(lower: float, upper: float) -> str:
+    """An interval, rounded outwards."""
+    ends = _rounded(lower, ROUND_FLOOR), _rounded(upper, ROUND_CEILING)
+    return ends[0] if lower == upper and ends[0] == ends[1] else f"[{ends[0]}, {ends[1]}]"
+
+
+def _rounded(value: float, outwards: str) -> str:
+    if isinstance(value, int) or math.isinf(value):
+        return str(value)
+    return f"{Context(prec=6, rounding=outwards).create_decimal(value):g}"

@@ -1,0 +1,1 @@
+"""The jobs that prove bounds, with their results, certificates and checkpoints."""

@@ -1,0 +1,119 @@
+"""Writes a certificate as its records arrive. docs/certificates.md has the format."""
+
+import contextlib
+import json
+import os
+import struct
+import threading
+import zlib
+from collections.abc import Iterator
+from typing import BinaryIO
+
+from .._code import Code
+from .._formats.text import FilePath, checked_path
+from ..errors import InputError
+from .results import Interval, MinimumDistance
+
+MAGIC = b"tannerlp-certificate 1\n"
+HEADER, CLAIMS = -1, -2
+
+Mark = tuple[int, int]
+"""The size of a certificate so far, and the CRC-32 of that much."""
+
+
+class Writer:
+    """Appends chunks to a draft. Worker threads call `add` at the same time."""
+
+    def __init__(self, file: BinaryIO, crc: int) -> None:
+        self._file, self._crc = file, crc
+        self._lock = threading.Lock()
+
+    def _write(self, data: bytes) -> None:
+        with self._lock:
+            self._file.write(data)
+            self._crc = zlib.crc32(data, self._crc)
+
+    def add(self, level: int, records: bytes) -> None:
+        packed = zlib.compress(records, 1)
+        head = struct.pack("<iI", level, len(packed))
+        self._write(head + packed + struct.pack("<I", zlib.crc32(packed, zlib.crc32(head))))
+
+    def mark(self) -> Mark:
+        """Make what has been written durable, and say where a resumed run goes on."""
+        with self._lock:
+            self._file.flush()
+            os.fsync(self._file.fileno())
+            return self._file.tell(), self._crc
+
+    def finish(
+        self,
+        distance: MinimumDistance,
+        level: int = 0,
+        fractional: Interval | None = None,
+        check: Interval | None = None,
+    ) -> None:
+        ends = {
+            "fractional_distance": fractional,
+            "check_bound": check,
+            "minimum_distance": distance,
+        }
+        claims: dict[str, object] = {name: repr(end.lower) for name, end in ends.items() if end}
+        claims |= {"level": level, "codeword": distance.codeword, "values": distance.values}
+        self.add(CLAIMS, json.dumps(claims).encode())
+        self.mark()
+
+
+@contextlib.contextmanager
+def writing(
+    path: FilePath | None, code: Code, resume: Mark | None = None, keep_draft: bool = False
+) -> Iterator[Writer | None]:
+    """A writer, or None without a path. An older file stays until the new one is whole."""
+    if path is None:
+        yield None
+        return
+    name = checked_path(path)
+    target = os.path.realpath(name)
+    draft = f"{target}.part"
+    if os.path.exists(target) and not os.path.isfile(target):
+        raise InputError(f"{name}: a certificate needs a regular file")
+    if resume is not None:
+        _recover(name, target, draft, resume)
+    try:
+        file = open(draft, "wb" if resume is None else "ab")  # noqa: SIM115
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, name) from None
+    try:
+        with file:
+            writer = Writer(file, 0 if resume is None else resume[1])
+            if resume is None:
+                writer._write(MAGIC)
+                writer.add(
+                    HEADER, json.dumps({"code": code.digest, "merged": code.merged}).encode()
+                )
+            yield writer
+        os.replace(draft, target)
+    finally:
+        if not keep_draft:
+            with contextlib.suppress(OSError):
+                os.unlink(draft)
+
+
+def _recover(name: str, target: str, draft: str, mark: Mark) -> None:
+    """Make the draft end at the mark, from the draft of a killed run or a stopped run's file."""
+    for source in filter(os.path.isfile, (draft, target)):
+        crc = size = 0
+        for block in _blocks(source, mark[0]):
+            crc, size = zlib.crc32(block, crc), size + len(block)
+        if (size, crc) == mark:
+            if source == target:
+                with open(draft, "wb") as file:
+                    file.writelines(_blocks(target, size))
+            os.truncate(draft, size)
+            return
+    raise InputError(f"{name} is not the certificate that this checkpoint was writing")
+
+
+def _blocks(path: str, size: int) -> Iterator[bytes]:
+    with open(path, "rb") as file:
+        while block := file.read(min(1 << 20, size - file.tell())):
+            yield block

@@ -1,0 +1,79 @@
+"""Executors: reaching a Dask scheduler, and telling when one has broken down."""
+
+import contextlib
+import logging
+import warnings
+from collections.abc import Callable, Iterator
+from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, InvalidStateError
+from typing import Any, TypeVar
+
+from ..errors import InputError, InputWarning
+
+T = TypeVar("T")
+
+CONNECT_SECONDS = 10.0
+
+
+@contextlib.contextmanager
+def connect(address: str | None) -> Iterator[Executor | None]:
+    """The executor of the scheduler at `address`, or None without an address."""
+    if address is None:
+        yield None
+        return
+    if not address.strip():
+        raise InputError("the scheduler's address is empty")
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError("--scheduler needs Dask: pip install 'tannerlp[dask]'") from None
+    try:
+        client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except OSError:
+        raise InputError(f"no Dask scheduler answers at {address}") from None
+    except (ValueError, TypeError, RuntimeError, OverflowError) as cause:
+        raise InputError(f"cannot use {address} as a scheduler's address: {cause}") from None
+    # Dask logs tracebacks when a client leaves tasks behind or loses its scheduler.
+    level = logging.root.manager.disable
+    logging.disable(logging.ERROR)
+    try:
+        with contextlib.closing(client):
+            if not client.nthreads():
+                warnings.warn(f"waiting for a worker to join {address}", InputWarning, stacklevel=1)
+            yield client.get_executor(pure=False)
+    finally:
+        logging.disable(level)
+
+
+def submit(
+    executor: Executor, task: Callable[..., T], *arguments: object, **options: object
+) -> Future[T]:
+    try:
+        return executor.submit(task, *arguments, **options)
+    except Exception as cause:  # Each kind of executor has its own errors for this.
+        raise _lost(cause) from cause
+
+
+def is_lost(future: Future[Any]) -> bool:
+    """Whether a task ended because its executor broke down."""
+    return future.cancelled() or isinstance(future.exception(), BrokenExecutor | CancelledError)
+
+
+def check_not_lost(future: Future[Any]) -> None:
+    if is_lost(future):
+        cause = "it cancelled a task, as when its scheduler is lost"
+        raise _lost(cause if future.cancelled() else future.exception())
+
+
+def _lost(cause: object) -> ConnectionError:
+    return ConnectionError(f"the executor has stopped working: {cause}")
+
+
+def hush_cancellations(executor: Executor | None) -> None:
+    """Dask logs a harmless traceback if a result arrives just as its future is cancelled."""
+    if type(executor).__module__.startswith("distributed."):
+        logging.getLogger("tornado.application").addFilter(_is_news)
+
+
+def _is_news(record: logging.LogRecord) -> bool:
+    error = record.exc_info[1] if record.exc_info else None
+    return not (isinstance(error, InvalidStateError) and str(error).startswith("CANCELLED"))

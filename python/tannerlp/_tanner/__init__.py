@@ -1,0 +1,1 @@
+"""What a code is made of: its alphabet, local codes, matrix and Tanner graph."""

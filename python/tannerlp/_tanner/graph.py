@@ -1,0 +1,177 @@
+"""A Tanner graph in flat arrays: what files and constructions give, and `Code` wraps."""
+
+import hashlib
+import itertools
+import reprlib
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .. import _core
+from ..errors import InputError, LimitError
+from .alphabet import Indices, as_indices, describe, get_alphabet, identity
+from .limits import MAX_EDGES, check_size
+from .local import LocalCode
+from .matrix import Matrix, starts_of
+
+Lists = tuple[tuple[int, ...], ...]
+
+
+@dataclass(frozen=True, eq=False)
+class TannerGraph:
+    """Node j has the local code `local_codes[kinds[j]]` on `symbols[starts[j]:starts[j + 1]]`.
+
+    Equal graphs have equal arrays: the local codes are distinct and in order of first use, and
+    the symbols of a check with equal coefficients ascend.
+    """
+
+    length: int
+    alphabet_id: tuple[str, int | None]
+    local_codes: tuple[LocalCode, ...]
+    kinds: Indices
+    starts: Indices
+    symbols: Indices
+    punctured: tuple[int, ...] = ()
+    merged: Lists = ()
+    symmetries: Lists = ()
+    reading: str | None = None
+    """How the coefficients of a nonbinary alist were read."""
+
+    @staticmethod
+    def from_matrix(matrix: Matrix) -> "TannerGraph":
+        """One node a row."""
+        degrees = matrix.row_degrees()
+        check_size(matrix.width, degree=int(degrees.max(initial=0)))
+        starts, values = starts_of(degrees), matrix.values.tobytes()
+        seen: dict[bytes, int] = {}
+        kinds = [
+            seen.setdefault(values[start:end], len(seen))
+            for start, end in itertools.pairwise(starts.tolist())
+        ]
+        local_codes = tuple(LocalCode._check(matrix.alphabet, row) for row in seen)
+        field = identity(matrix.alphabet)
+        return TannerGraph(
+            matrix.width, field, local_codes, np.array(kinds, np.int64), starts, matrix.columns
+        )
+
+    @staticmethod
+    def from_nodes(
+        length: int, alphabet: _core.Alphabet | None, nodes: Iterable[Any]
+    ) -> "TannerGraph":
+        """From pairs of a local code and its symbols. The alphabet defaults to theirs."""
+        check_size(length)
+        seen: dict[LocalCode, int] = {}
+        kinds: list[int] = []
+        lists: list[Indices] = []
+        edges = 0
+        for index, node in enumerate(nodes):
+            local, symbols = checked_node(index, node, length)
+            alphabet = alphabet or local._alphabet
+            if local not in seen and (local.alphabet, local.polynomial) != identity(alphabet):
+                raise InputError(
+                    f"node {index} is over {describe(local._alphabet)}, "
+                    f"but the code is over {describe(alphabet)}"
+                )
+            edges += local.length
+            check_size(length, index + 1, edges)
+            kinds.append(seen.setdefault(local, len(seen)))
+            lists.append(symbols)
+        return TannerGraph(
+            length,
+            identity(alphabet or get_alphabet(None)),
+            tuple(seen),
+            np.array(kinds, np.int64),
+            starts_of(np.array([len(symbols) for symbols in lists], np.int64)),
+            np.concatenate([np.zeros(0, np.int64), *lists]),
+        )
+
+    @property
+    def alphabet(self) -> _core.Alphabet:
+        return get_alphabet(*self.alphabet_id)
+
+    @property
+    def is_matrix(self) -> bool:
+        """Whether the parity-check matrix alone gives back the nodes."""
+        return all(local._is_check for local in self.local_codes)
+
+    def row_counts(self) -> Indices:
+        """The number of rows of each node."""
+        return np.array([local._height for local in self.local_codes], np.int64)[self.kinds]
+
+    def nodes(self) -> list[tuple[LocalCode, tuple[int, ...]]]:
+        symbols, ends = self.symbols.tolist(), itertools.pairwise(self.starts.tolist())
+        return [
+            (self.local_codes[kind], tuple(symbols[start:end]))
+            for kind, (start, end) in zip(self.kinds.tolist(), ends, strict=True)
+        ]
+
+    def to_matrix(self) -> Matrix:
+        """All rows, node by node."""
+        first_rows = starts_of(self.row_counts())
+        by_kind = np.argsort(self.kinds, kind="stable")
+        ends = starts_of(np.bincount(self.kinds))
+        parts = [(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0, np.uint8))]
+        entries = 0
+        for kind, local in enumerate(self.local_codes):
+            nodes = by_kind[ends[kind] : ends[kind + 1], np.newaxis]
+            rows, places = np.nonzero(local.parity_check)
+            if (entries := entries + len(nodes) * len(rows)) > MAX_EDGES:
+                raise LimitError(f"the matrix has more than the limit of {MAX_EDGES} entries")
+            values = np.tile(local.parity_check[rows, places], len(nodes))
+            columns = self.symbols[self.starts[nodes] + places]
+            parts.append(((first_rows[nodes] + rows).ravel(), columns.ravel(), values))
+        shape = (int(first_rows[-1]), self.length)
+        rows, columns, values = (np.concatenate(part) for part in zip(*parts, strict=True))
+        return Matrix.from_entries(shape, self.alphabet, rows, columns, values)
+
+    def compile(self) -> _core.Code:
+        native = _core.Code(
+            self.length,
+            self.alphabet,
+            [(local.length, local.parity_check.tolist()) for local in self.local_codes],
+            self.kinds.astype(np.uintp),
+            self.starts.astype(np.uintp),
+            self.symbols.astype(np.uintp),
+        )
+        if self.merged:
+            native = native.merge(self.merged)
+        return native.with_symmetries(self.symmetries) if self.symmetries else native
+
+    def digest(self) -> str:
+        """SHA-256 of the length, the alphabet and the nodes. docs/formats.md gives the layout."""
+        name, polynomial = self.alphabet_id
+        counts = (self.length, polynomial or 0, len(self.local_codes), len(self.kinds))
+        digest = hashlib.sha256(f"tannerlp-code 1 {name}\n".encode() + _words(counts))
+        for local in self.local_codes:
+            digest.update(_words(local.parity_check.shape) + local._entries)
+        digest.update(_words(self.kinds) + _words(self.symbols))
+        return digest.hexdigest()
+
+
+def checked_node(index: int, node: Any, length: int) -> tuple[LocalCode, Indices]:
+    """A user's pair of a local code and its symbols."""
+    if not (isinstance(node, tuple | list) and len(node) == 2 and isinstance(node[0], LocalCode)):
+        raise InputError(
+            f"node {index} must be a pair of a LocalCode and variables, not {reprlib.repr(node)}"
+        )
+    local, symbols = node[0], as_indices(f"the variables of node {index}", node[1], length)
+    if len(symbols) != local.length:
+        raise InputError(
+            f"node {index} has {len(symbols)} variables, "
+            f"but its local code has length {local.length}"
+        )
+    ascending = np.sort(symbols)
+    if (repeats := ascending[1:][ascending[1:] == ascending[:-1]]).size:
+        raise InputError(f"node {index} names variable {repeats[0]} twice")
+    is_symmetric = local._is_check and len(set(local._entries)) == 1
+    return local, ascending if is_symmetric else symbols
+
+
+def checked_punctured(positions: object, length: int) -> tuple[int, ...]:
+    return tuple(sorted(set(as_indices("punctured positions", positions, length).tolist())))
+
+
+def _words(values: Any) -> bytes:
+    return np.asarray(values, "<u4").tobytes()

@@ -1,0 +1,213 @@
+//! The fractional distance, and the paper's lower bound on the minimum distance (Algorithm 2).
+//!
+//! Each is the least value of many linear programs. Most of those are ruled out by a formula, by
+//! symmetry or on a small region of the graph, and only the lightest are solved to many digits.
+
+use std::time::{Duration, Instant};
+
+use crate::code::symmetry::Symmetry;
+use crate::codewords::Search;
+use crate::error::ensure_gap;
+pub use crate::minima::Bound;
+use crate::minima::{CheckBound, Fractional};
+use crate::model::Model;
+use crate::proof::{Lower, Point};
+use crate::relaxation::Facets;
+use crate::{Code, Control, Engine, Error, Recorder, Result};
+
+/// The rounds of the search for a light codeword that [`bounds`] makes, and their time at most.
+const SEARCH: (usize, Duration) = (20, Duration::from_secs(5));
+/// After the proofs it goes on for this share of their time, if that is more than a moment.
+const SEARCH_SHARE: f64 = 0.1;
+const LEAST_SEARCH: Duration = Duration::from_millis(200);
+
+/// What to prove, and how.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Options {
+    /// An interval is complete when `upper − lower ≤ gap · upper`. From 10⁻⁸ up to 1.
+    pub gap: f64,
+    /// The method that solves the linear programs.
+    pub engine: Engine,
+    /// Facets to use in place of computing them: for any of the code's local codes, all rows
+    /// `b, a` with `b + a·x ≥ 0`. They are checked first.
+    pub facets: Vec<Vec<Vec<i64>>>,
+    /// Receives the records of a certificate.
+    pub recorder: Option<Recorder>,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            gap: 1e-3,
+            engine: Engine::default(),
+            facets: Vec::new(),
+            recorder: None,
+        }
+    }
+}
+
+/// Which of the two bounds to prove.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Which {
+    /// Both.
+    Both,
+    /// The fractional distance alone.
+    Fractional,
+    /// Algorithm 2's bound alone.
+    Check,
+}
+
+/// All that [`bounds`] proves.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Report {
+    /// The fractional distance, if it was asked for and the local codes' facets were in reach.
+    pub fractional_distance: Option<Bound>,
+    /// Why the facets were not in reach.
+    pub obstacle: Option<String>,
+    /// Algorithm 2's bound, if it was asked for.
+    pub check_bound: Option<Bound>,
+    /// A lower bound on the minimum distance, or `None` if zero is the only codeword.
+    pub minimum_distance: Option<usize>,
+    /// The lightest nonzero codeword that a short search found.
+    pub codeword: Option<Vec<u8>>,
+}
+
+/// The least weight of a nonzero vertex of the fundamental polytope.
+///
+/// A stopped run gives a wider interval. It is an error if the facets of a local code are out of
+/// reach.
+///
+/// ```
+/// use tannerlp::{Code, Control, bounds};
+/// let hamming = Code::from_checks(7, [[0, 2, 4, 6], [1, 2, 5, 6], [3, 4, 5, 6]])?;
+/// let bound = bounds::fractional_distance(&hamming, &Default::default(), &Control::new())?;
+/// assert!(bound.complete && bound.lower <= 2.0 && 2.0 <= bound.upper);
+/// # Ok::<(), tannerlp::Error>(())
+/// ```
+pub fn fractional_distance(code: &Code, options: &Options, control: &Control) -> Result<Bound> {
+    let model = options.model(code)?;
+    let facets = match options.facets(&model, control) {
+        Err(Error::Stopped) => {
+            let (bits, checks) = (vec![0.0; code.length()], vec![0.0; code.node_count()]);
+            return Ok(Bound::new(Lower::ZERO, None, options.gap, bits, checks));
+        }
+        facets => facets?,
+    };
+    let mut fractional = Fractional::new(&model, &facets, options.gap);
+    fractional.run(control)?;
+    Ok(fractional.bound(options.gap).0)
+}
+
+/// The least weight of a point with a nonzero local codeword on one of the code's nodes. It lies
+/// between the fractional and the minimum distance.
+///
+/// ```
+/// use tannerlp::{Code, Control, bounds};
+/// let ring = Code::from_checks(5, [[0, 1], [1, 2], [2, 3], [3, 4]])?;
+/// let bound = bounds::check_bound(&ring, &Default::default(), &Control::new())?;
+/// assert_eq!(bound.lower.ceil(), 5.0);
+/// # Ok::<(), tannerlp::Error>(())
+/// ```
+pub fn check_bound(code: &Code, options: &Options, control: &Control) -> Result<Bound> {
+    let model = options.model(code)?;
+    let mut check = CheckBound::new(&model, model.node_sets(), options.gap);
+    check.run(control)?;
+    Ok(check.bound(Lower::ZERO, options.gap))
+}
+
+/// Both bounds, or one, with what they say of the minimum distance. They share a time limit.
+///
+/// ```
+/// use tannerlp::{Code, Control, bounds::{Which, bounds}};
+/// let hamming = Code::from_checks(7, [[0, 2, 4, 6], [1, 2, 5, 6], [3, 4, 5, 6]])?;
+/// let report = bounds(&hamming, Which::Both, &Default::default(), &Control::new())?;
+/// assert!(report.minimum_distance <= Some(3) && hamming.contains(&report.codeword.unwrap()));
+/// # Ok::<(), tannerlp::Error>(())
+/// ```
+pub fn bounds(code: &Code, which: Which, options: &Options, control: &Control) -> Result<Report> {
+    let (model, gap) = (options.model(code)?, options.gap);
+    let (graph, begun) = (model.graph(), Instant::now());
+    control.report("looking for a light codeword".into());
+    let (brief, mut search) = (
+        control.within_share(0.15).within(SEARCH.1),
+        Search::new(code, control.seed()),
+    );
+    search.run(&brief.clone().with_threads(1)?, SEARCH.0, 0)?;
+    let is_trivial = search.best().is_none() && code.is_trivial(&brief).unwrap_or(false);
+    let word = search
+        .best()
+        .and_then(|word| Point::of_ones(graph, &graph.dead, graph.ones(word)));
+
+    let (facets, obstacle) =
+        match (which != Which::Check).then(|| options.facets(&model, &control.within_share(0.4))) {
+            Some(Err(Error::Stopped)) => (
+                None,
+                Some("the run was stopped before the facets were found".into()),
+            ),
+            Some(Err(Error::Limit(cause))) => (None, Some(cause)),
+            facets => (facets.transpose()?, None),
+        };
+    let mut fractional = facets
+        .as_ref()
+        .map(|facets| Fractional::new(&model, facets, gap));
+    let mut check =
+        (which != Which::Fractional).then(|| CheckBound::new(&model, model.node_sets(), gap));
+    if let Some(fractional) = &mut fractional {
+        word.iter()
+            .for_each(|word| fractional.best.offer(word.clone()));
+        fractional.run(&control.within_share(if check.is_some() { 0.6 } else { 1.0 }))?;
+    }
+    if let Some(check) = &mut check {
+        word.into_iter().for_each(|word| check.best.offer(word));
+        fractional
+            .iter()
+            .for_each(|fractional| check.at_one = fractional.at_one());
+        check.run(control)?;
+        if let Some(fractional) = &mut fractional {
+            // A point with a bit at 1 lies on a face that misses zero.
+            check
+                .best
+                .point()
+                .into_iter()
+                .for_each(|point| fractional.best.offer(point));
+            fractional.run(control)?;
+        }
+    }
+
+    let extra = begun.elapsed().mul_f64(SEARCH_SHARE);
+    let enough = check.as_ref().map_or(0, |check| check.lower().whole());
+    if extra > LEAST_SEARCH {
+        search.run(&control.within(extra), usize::MAX, enough)?;
+    }
+
+    let (fractional_distance, floor) = fractional.map(|fractional| fractional.bound(gap)).unzip();
+    let floor = floor.unwrap_or(Lower::ZERO);
+    let lower = check
+        .as_ref()
+        .map_or(floor, |check| check.lower().max(floor));
+    Ok(Report {
+        fractional_distance,
+        obstacle,
+        check_bound: check.map(|check| check.bound(floor, gap)),
+        minimum_distance: (!is_trivial && lower < Lower::EMPTY).then(|| lower.whole().max(1)),
+        codeword: search.best().map(<[u8]>::to_vec),
+    })
+}
+
+impl Options {
+    fn model<'a>(&self, code: &'a Code) -> Result<Model<'a>> {
+        ensure_gap(self.gap)?;
+        let model = Model::new(code, Symmetry::of(code), self.engine, self.recorder.clone())?;
+        model.record_layout();
+        Ok(model)
+    }
+
+    fn facets(&self, model: &Model, control: &Control) -> Result<Facets> {
+        let facets = Facets::new(model.code, &model.relaxation, &self.facets, control)?;
+        model.record_facets(&facets);
+        Ok(facets)
+    }
+}

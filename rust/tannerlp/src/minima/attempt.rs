@@ -1,0 +1,251 @@
+//! One case in one lane: when to prove a bound, when to seek a point, and when to leave.
+
+use super::case::{Case, Family};
+use super::job::Job;
+use crate::proof::{Claim, Lower, Prover, Records};
+use crate::relaxation::{Domain, Dual, FactorGraph, Problem, View};
+use crate::solver::{Lane, Need, Solver, Start, Steps};
+
+/// The iterations before which an iterate says little.
+const WARMING: usize = 16;
+/// The iterations for which a bit's bound is raised beyond the threshold.
+const OVERSHOOTING: usize = 32;
+
+/// The terms on which a case is solved.
+#[derive(Clone, Copy)]
+pub(super) struct Attempt<'a> {
+    pub view: View<'a>,
+    pub iterations: usize,
+    pub is_precise: bool,
+    pub seeks_points: bool,
+}
+
+pub(super) struct Task {
+    pub case: Case,
+    pub problem: Problem,
+    /// The best bound that this attempt has proved, if it beats the case's, with its dual.
+    proved: Option<(Lower, Dual)>,
+    /// The iteration from which a point may be sought again.
+    next_point: usize,
+    /// The rounds in a row after which the dual and the primal agreed.
+    agreements: usize,
+    /// The iterate's cost after the last round.
+    primal: f64,
+}
+
+impl Task {
+    fn lower(&self) -> Lower {
+        self.proved
+            .as_ref()
+            .map_or(self.case.lower, |(lower, _)| *lower)
+    }
+}
+
+/// One worker's proofs, and the bounds of the cases that it has closed.
+pub(super) struct Bounder<'a> {
+    job: &'a Job<'a>,
+    family: &'a dyn Family,
+    prover: Prover,
+    records: Records<'a>,
+    closed: Vec<Lower>,
+    reviews: usize,
+}
+
+impl<'a> Bounder<'a> {
+    pub fn new(job: &'a Job, family: &'a dyn Family, groups: usize) -> Self {
+        let records = Records::new(job.recorder, 0);
+        Self {
+            job,
+            family,
+            prover: Prover::default(),
+            records,
+            closed: vec![Lower::EMPTY; groups],
+            reviews: 0,
+        }
+    }
+
+    pub fn into_closed(self) -> Vec<Lower> {
+        self.closed
+    }
+
+    pub fn solver<'g>(&self, graph: &'g FactorGraph, need: Need) -> Box<dyn Solver + 'g> {
+        self.job.engine.solver(
+            graph,
+            self.family.domain(),
+            need,
+            self.steps(),
+            self.job.control,
+        )
+    }
+
+    fn steps(&self) -> Steps {
+        let domain = if self.family.gives_slopes() {
+            Domain::Cone
+        } else {
+            Domain::Polytope
+        };
+        Steps {
+            rho: 4.2,
+            relaxation: 1.65,
+            round: 8,
+            domain,
+        }
+    }
+
+    /// Closes the case if its bound has reached the threshold, and else gives it back.
+    pub fn unless_closed(&mut self, mut case: Case) -> Option<Case> {
+        case.lower = case.lower.max(self.family.floor(&case));
+        if case.lower.value() < self.job.best.threshold() {
+            return Some(case);
+        }
+        let closed = &mut self.closed[case.group as usize];
+        *closed = closed.min(case.lower);
+        None
+    }
+
+    /// Loads a case into a lane, unless it is empty.
+    pub fn begin(&mut self, case: Case, attempt: Attempt, lane: &mut Lane) -> Option<Task> {
+        let Some(problem) = self
+            .family
+            .problem(&case, attempt.view, self.job.best.upper())
+        else {
+            // A verifier finds an empty word by itself, but must be told which bits to try.
+            if let (Claim::Bit, key) = self.family.claim(&case) {
+                self.records.note(Claim::Bit, &key, &[]);
+            }
+            return None;
+        };
+        lane.load(&problem, Start::Cold);
+        Some(Task {
+            case,
+            problem,
+            proved: None,
+            next_point: 0,
+            agreements: 0,
+            primal: 0.0,
+        })
+    }
+
+    /// Looks at a lane after a round, and tells whether its case should have another.
+    pub fn goes_on(&mut self, task: &mut Task, attempt: Attempt, lane: &Lane) -> bool {
+        self.report(task);
+        let (best, estimate) = (self.job.best, lane.estimate());
+        let iterations = lane.iterations() / self.job.engine.pace();
+        // A bit whose bound is half again the threshold rules out the faces that it lies in.
+        let overshoots = self.family.gives_slopes() && iterations < OVERSHOOTING;
+        let target = best.threshold() * if overshoots { 1.5 } else { 1.0 };
+        let has_proved = estimate.lower.is_none_or(|lower| lower >= target);
+        if has_proved {
+            self.prove(task, attempt, lane);
+        }
+        if task.lower().value() >= target {
+            return false;
+        }
+
+        let seeks_points = attempt.seeks_points && self.family.is_leaf(&task.case, &task.problem);
+        let doubt = (estimate.primal - estimate.lower.unwrap_or(task.lower().value())).abs();
+        // A young iterate is too light, and passes the dual on its way up.
+        let rise =
+            (estimate.primal - std::mem::replace(&mut task.primal, estimate.primal)).max(0.0);
+        // The bar method does not come back to a case, so it gives none up early.
+        let is_hopeless = iterations >= WARMING
+            && (self.family.has_points() || self.family.domain() == Domain::Cone)
+            && estimate.primal + 2.0 * (doubt + rise) < target
+            && (!overshoots || doubt < 0.02 * estimate.primal);
+        let agrees = doubt < 1e-4 * best.gap() * estimate.primal;
+        task.agreements = if agrees { task.agreements + 1 } else { 0 };
+        let has_converged =
+            estimate.exhausted || task.agreements > if attempt.is_precise { 16 } else { 1 };
+        let is_last =
+            iterations >= attempt.iterations || has_converged || (is_hopeless && !seeks_points);
+        if is_last
+            && !has_proved
+            && estimate
+                .lower
+                .is_some_and(|lower| lower > task.lower().value())
+        {
+            self.prove(task, attempt, lane);
+        }
+        let is_ripe = attempt.is_precise
+            && iterations >= task.next_point
+            && 2.0 * doubt < best.upper() - task.lower().value();
+        if seeks_points && (is_last || is_ripe) && estimate.primal < best.upper() {
+            task.case.guess = estimate.primal;
+            task.next_point = iterations + iterations / 6 + 16;
+            if let Some(point) = self.family.point(
+                &task.problem,
+                &lane.point(attempt.view.graph),
+                self.job.control,
+            ) {
+                best.offer(point);
+            }
+        }
+        if is_last {
+            task.case.guess = estimate.primal.max(task.lower().value());
+        }
+        !is_last && (overshoots || task.lower().value() < best.threshold())
+    }
+
+    pub fn prove(&mut self, task: &mut Task, attempt: Attempt, lane: &Lane) {
+        let dual = lane.dual();
+        let lower = self.prover.lower(attempt.view.graph, &task.problem, &dual);
+        if lower > task.lower() {
+            task.proved = Some((lower, dual));
+        }
+    }
+
+    /// Books what a task proved. Gives its case back if that is still open.
+    pub fn end(&mut self, task: Task, attempt: Attempt) -> Option<Case> {
+        let Task {
+            mut case,
+            problem,
+            proved,
+            ..
+        } = task;
+        if let Some((mut lower, dual)) = proved {
+            if self.records.is_on() {
+                let (best, nearly) = (
+                    self.job.best,
+                    lower.value() * (1.0 - self.job.best.gap() / 100.0),
+                );
+                let enough = if self.family.gives_slopes() {
+                    best.threshold().max(0.999 * lower.value())
+                } else {
+                    best.threshold()
+                };
+                let wanted = if lower.value() >= enough {
+                    enough
+                } else {
+                    nearly
+                };
+                let (claim, key) = self.family.claim(&case);
+                lower = self.records.with_dual(
+                    &mut self.prover,
+                    (claim, &key),
+                    attempt.view,
+                    &problem,
+                    &dual,
+                    wanted,
+                );
+            }
+            case.lower = case.lower.max(lower);
+        }
+        self.unless_closed(case)
+    }
+
+    fn report(&mut self, task: &Task) {
+        if self.reviews.is_multiple_of(256) || !self.job.graph.is_plain() {
+            let (name, upper, group) = (self.job.name, self.job.best.upper(), task.case.group);
+            let known = if upper.is_finite() {
+                format!(" is at most {upper:.4}")
+            } else {
+                String::new()
+            };
+            self.job.control.report(format!(
+                "{name}{known}; at group {group} of {}",
+                self.closed.len()
+            ));
+        }
+        self.reviews += 1;
+    }
+}

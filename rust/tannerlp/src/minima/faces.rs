@@ -1,0 +1,258 @@
+//! The subproblems of the fractional distance (section VI): the faces that miss zero.
+
+use super::case::{Case, Family};
+use crate::proof::{Claim, Lower, Point};
+use crate::relaxation::{Domain, Face, Facets, FactorGraph, Problem, View};
+use crate::{Control, Engine};
+
+/// The faces `c_i = 1`. Group `i` is bit `i`.
+pub(super) struct BitFaces<'a> {
+    pub graph: &'a FactorGraph,
+    pub engine: Engine,
+    /// Every bit's own number.
+    pub bits: Vec<u32>,
+    /// `None` where the bounds are wanted without the fractional distance.
+    pub facets: Option<&'a Facets>,
+}
+
+impl Family for BitFaces<'_> {
+    fn domain(&self) -> Domain {
+        Domain::Cone
+    }
+
+    fn centre(&self, group: u32) -> &[u32] {
+        std::slice::from_ref(&self.bits[group as usize])
+    }
+
+    fn floor(&self, case: &Case) -> Lower {
+        Lower::of_bit(self.graph, case.group)
+    }
+
+    fn is_posed(&self, _: &Case) -> bool {
+        true
+    }
+
+    fn split(&self, case: &Case) -> Vec<Case> {
+        vec![case.clone()]
+    }
+
+    fn problem(&self, case: &Case, view: View, _: f64) -> Option<Problem> {
+        let (bit, dead) = (view.bit(case.group), view.graph.dead.clone());
+        if self.engine != Engine::Splitting {
+            return view.graph.fix(dead, [(bit, true)]).map(Problem::lightest);
+        }
+        Some(Problem {
+            face: Some(Face {
+                terms: vec![(bit, 1)],
+                level: 1,
+            }),
+            ..Problem::lightest(dead)
+        })
+    }
+
+    fn gives_slopes(&self) -> bool {
+        self.engine == Engine::Splitting
+    }
+
+    fn has_points(&self) -> bool {
+        self.facets.is_some()
+    }
+
+    fn point(&self, _: &Problem, iterate: &[f64], control: &Control) -> Option<Point> {
+        Point::on_ray(self.graph, self.facets?, iterate, control)
+    }
+
+    fn claim(&self, case: &Case) -> (Claim, Vec<u32>) {
+        (Claim::Bit, vec![case.group])
+    }
+}
+
+/// The faces of the nodes. Group `j` is node `j` of the graph.
+///
+/// A plain check has a face for each odd set S of three bits or more. They are never listed: the
+/// faces whose S begins with the picks P, and so leaves out the other bits O up to there, all
+/// obey `Σ_P c − Σ_O c ≥ |P| − 1`. A trellis node's one pick is the number of a facet.
+pub(super) struct NodeFaces<'a> {
+    pub graph: &'a FactorGraph,
+    pub engine: Engine,
+    pub facets: &'a Facets,
+    /// For each bit, a `w` with `Σ c ≥ w·c_i` on the whole cone.
+    pub slopes: Vec<Lower>,
+    /// For each bit, the check that takes on its face `c_i = 1` as the set of that one pick, if
+    /// any. The check's other faces leave lanes idle on a region that suits the bit too.
+    pub hosts: &'a [Option<u32>],
+}
+
+impl NodeFaces<'_> {
+    fn is_check(&self, case: &Case) -> bool {
+        (case.group as usize) < self.graph.checks()
+    }
+
+    /// The bit whose own face this case is.
+    fn guest(&self, case: &Case) -> Option<u32> {
+        let is_guest = self.is_check(case) && case.exact && case.picks.len() == 1;
+        is_guest.then(|| self.centre(case.group)[case.picks[0] as usize])
+    }
+
+    /// The faces of bits that a root takes on.
+    fn guests(&self, root: &Case) -> impl Iterator<Item = Case> {
+        let bits = if root.picks.is_empty() {
+            self.centre(root.group)
+        } else {
+            &[]
+        };
+        let picks =
+            (0..bits.len()).filter(|&pick| self.hosts[bits[pick] as usize] == Some(root.group));
+        picks.map(|pick| Case {
+            exact: true,
+            ..root.child(Some(pick))
+        })
+    }
+
+    fn face(&self, case: &Case) -> Face {
+        let bits = self.centre(case.group);
+        if let Some(bit) = self.guest(case) {
+            return Face {
+                terms: vec![(bit, 1)],
+                level: 1,
+            };
+        }
+        if self.is_check(case) {
+            let terms = case
+                .decided(bits)
+                .map(|(bit, picked)| (bit, if picked { 1 } else { -1 }));
+            return Face {
+                terms: terms.collect(),
+                level: case.picks.len() as i64 - 1,
+            };
+        }
+        self.facets
+            .face(self.graph, case.group as usize, case.picks[0] as usize)
+    }
+}
+
+impl Family for NodeFaces<'_> {
+    fn domain(&self) -> Domain {
+        Domain::Cone
+    }
+
+    fn centre(&self, group: u32) -> &[u32] {
+        &self.graph.nodes[group as usize]
+    }
+
+    fn floor(&self, case: &Case) -> Lower {
+        let slope = |bit: u32| self.slopes[bit as usize];
+        if !self.is_check(case) {
+            if case.picks.is_empty() {
+                return self
+                    .split(case)
+                    .iter()
+                    .map(|facet| self.floor(facet))
+                    .fold(Lower::EMPTY, Lower::min);
+            }
+            let Face { terms, level } = self.face(case);
+            return Lower::on_face(
+                level,
+                terms
+                    .iter()
+                    .filter(|(_, a)| *a > 0)
+                    .map(|&(bit, a)| (a, slope(bit))),
+            );
+        }
+        if let Some(bit) = self.guest(case) {
+            return slope(bit);
+        }
+        let guests = self
+            .guests(case)
+            .map(|guest| self.floor(&guest))
+            .fold(Lower::EMPTY, Lower::min);
+        // Short of three picks, the weakest of the later bits make up the number.
+        let bits = self.centre(case.group);
+        let (later, missing) = (
+            &bits[case.next()..],
+            3_usize.saturating_sub(case.picks.len()),
+        );
+        if later.len() < missing {
+            return guests;
+        }
+        let mut weakest = [Lower::EMPTY; 3];
+        for &bit in later.iter().filter(|_| missing > 0) {
+            let mut moving = slope(bit);
+            weakest
+                .iter_mut()
+                .for_each(|kept| (*kept, moving) = (kept.min(moving), kept.max(moving)));
+        }
+        let picked = case.picks.iter().map(|&pick| slope(bits[pick as usize]));
+        let terms = picked
+            .chain(weakest.into_iter().take(missing))
+            .map(|slope| (1, slope));
+        Lower::on_face((case.picks.len() + missing - 1) as i64, terms).min(guests)
+    }
+
+    fn is_posed(&self, case: &Case) -> bool {
+        // With fewer than two bits to come, there is at most one set.
+        case.exact || (case.picks.len() >= 3 && case.next() + 2 <= self.centre(case.group).len())
+    }
+
+    fn split(&self, case: &Case) -> Vec<Case> {
+        if !self.is_check(case) {
+            let rows = 0..self.facets.of(case.group as usize).len();
+            return rows
+                .map(|row| Case {
+                    exact: true,
+                    ..case.child(Some(row))
+                })
+                .collect();
+        }
+        let is_face = case.picks.len() >= 3 && case.picks.len() % 2 == 1;
+        let longer = (case.next()..self.centre(case.group).len()).map(Some);
+        longer
+            .chain(is_face.then_some(None))
+            .map(|pick| case.child(pick))
+            .chain(self.guests(case))
+            .collect()
+    }
+
+    fn problem(&self, case: &Case, view: View, upper: f64) -> Option<Problem> {
+        let mut face = self.face(case);
+        face.terms
+            .iter_mut()
+            .for_each(|(bit, _)| *bit = view.bit(*bit));
+        let length = self.graph.bits() / self.graph.symbol_bits;
+        let penalty = match self.engine {
+            Engine::DualAscent(schedule) if case.exact => {
+                schedule.penalty(length, upper, face.level)
+            }
+            // The polytope reaches past a partial face, where a larger penalty would be a reward.
+            Engine::DualAscent(_) => upper.min(length as f64) / face.level as f64,
+            _ => 0.0,
+        };
+        Some(Problem {
+            face: Some(face),
+            penalty,
+            ..Problem::lightest(view.graph.dead.clone())
+        })
+    }
+
+    fn has_points(&self) -> bool {
+        true
+    }
+
+    fn point(&self, _: &Problem, iterate: &[f64], control: &Control) -> Option<Point> {
+        Point::on_ray(self.graph, self.facets, iterate, control)
+    }
+
+    fn claim(&self, case: &Case) -> (Claim, Vec<u32>) {
+        if let Some(bit) = self.guest(case) {
+            return (Claim::Bit, vec![bit]);
+        }
+        (
+            if self.is_check(case) {
+                Claim::Subset
+            } else {
+                Claim::Facet
+            },
+            case.key(case.group),
+        )
+    }
+}

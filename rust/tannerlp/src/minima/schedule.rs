@@ -1,0 +1,179 @@
+//! The order of the passes, and what the two minima share.
+
+use super::case::{Best, Case, Family};
+use super::faces::BitFaces;
+use super::job::Job;
+use super::pass::{Cases, Effort};
+use crate::model::Model;
+use crate::proof::{Lower, Point};
+use crate::relaxation::Facets;
+use crate::{Control, Result};
+
+/// The iterations after which a case is split, or set aside to be finished later.
+pub(super) const SCREENING: usize = 64;
+/// The iterations of a second batch, when many cases are close to the minimum.
+pub(super) const SIFTING: usize = 512;
+/// The iterations after which a case is given up, and the interval stays wide.
+const FINISHING: usize = 1 << 19;
+/// Below this many bits times edges, one batch over the whole graph takes a moment.
+const LONG: usize = 1 << 23;
+/// The bits on which a size of region is tried.
+const SAMPLE: usize = 32;
+const ALL: usize = usize::MAX;
+
+impl Job<'_> {
+    /// Gives every case a short try.
+    pub(super) fn screen(&self, family: &dyn Family, cases: &mut Cases) -> Result<()> {
+        self.pass(family, cases, Effort::Batch(SCREENING), ALL)
+    }
+
+    /// Whether a batch of all these cases over the whole graph would take long.
+    pub(super) fn is_long(&self, cases: &Cases) -> bool {
+        cases.open.len() * self.graph.edges() >= LONG || !self.engine.batches(self.graph)
+    }
+
+    /// Bounds the bits' faces on ever larger regions, so that a long code has a bound early.
+    pub(super) fn bound_bits_nearby(&self, bits: &BitFaces, cases: &mut Cases) -> Result<()> {
+        let sizes = if self.is_long(cases) {
+            self.region_sizes()
+        } else {
+            Vec::new()
+        };
+        for (level, &size) in sizes.iter().enumerate() {
+            // A sample tells whether a size pays. The first is cheap, and always gives a bound.
+            let before = cases.open.len();
+            if level > 0 {
+                self.pass(bits, cases, Effort::Near(size), SAMPLE)?;
+            }
+            if level == 0
+                || 4 * (before - cases.open.len()) >= SAMPLE
+                || self.control.remaining().is_some()
+            {
+                self.pass(bits, cases, Effort::Near(size), ALL)?;
+            }
+            if bits.has_points() && self.engine.batches(self.graph) {
+                self.pass(bits, cases, Effort::Batch(SCREENING), 16)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Solves the cases that are left until each reaches the threshold, lightest first.
+    pub(super) fn finish(&self, family: &dyn Family, cases: &mut Cases) -> Result<()> {
+        self.pass(family, cases, Effort::Precise(FINISHING), 1)?;
+        if cases.open.len() > 4 && self.engine.batches(self.graph) {
+            self.pass(family, cases, Effort::Batch(SIFTING), ALL)?;
+        }
+        loop {
+            // No other case need pass one that could not be closed.
+            let stuck = cases.open.iter().filter(|case| case.allowed == FINISHING);
+            stuck.for_each(|case| self.best.cap(case.lower.value() * (1.0 - self.best.gap())));
+            let due = cases
+                .open
+                .iter()
+                .filter(|case| case.allowed < FINISHING)
+                .count();
+            if due == 0 || self.control.stopped() {
+                return Ok(());
+            }
+            self.pass(
+                family,
+                cases,
+                Effort::Precise(FINISHING),
+                16 * self.control.threads(),
+            )?;
+        }
+    }
+}
+
+pub(super) fn bit_faces<'a>(model: &'a Model, facets: Option<&'a Facets>) -> BitFaces<'a> {
+    BitFaces {
+        graph: model.graph(),
+        engine: model.engine,
+        bits: (0..model.graph().bits() as u32).collect(),
+        facets,
+    }
+}
+
+/// One case an orbit. Bits in few nodes tend to be the weak ones.
+pub(super) fn bit_cases(model: &Model, known: &[Lower]) -> Cases {
+    let root = |bit: u32| {
+        let case = Case::root(bit as usize, true, known[bit as usize]);
+        Case {
+            guess: case.guess + model.graph().degree(bit as usize) as f64,
+            ..case
+        }
+    };
+    Cases::new(
+        model.graph().bits(),
+        model.orbits.representatives().map(root).collect(),
+    )
+}
+
+pub(super) fn bit_lowers(model: &Model, cases: &Cases) -> Vec<Lower> {
+    spread(
+        &cases.lowers(&bit_faces(model, None)),
+        &model.orbits.of_bits,
+    )
+}
+
+/// For each bit, a bound on the points where it is 1, sought no higher than `enough`.
+pub(crate) fn screen_bits(
+    model: &Model,
+    known: &[Lower],
+    enough: f64,
+    control: &Control,
+) -> Result<Vec<Lower>> {
+    let (best, mut cases) = (Best::bar(enough), bit_cases(model, known));
+    let (job, bits) = (
+        Job::new(model, "bounding each bit", &best, control),
+        bit_faces(model, None),
+    );
+    job.bound_bits_nearby(&bits, &mut cases)?;
+    job.screen(&bits, &mut cases)?;
+    Ok(bit_lowers(model, &cases))
+}
+
+/// A bit in no node is a codeword of weight 1, which no solver need look for.
+pub(super) fn first_best(model: &Model, gap: f64) -> Best {
+    let (best, graph) = (Best::new(gap), model.graph());
+    let alone = (0..graph.bits()).find(|&bit| graph.degree(bit) == 0);
+    alone
+        .and_then(|bit| Point::of_ones(graph, &graph.dead, [bit as u32]))
+        .into_iter()
+        .for_each(|point| best.offer(point));
+    best
+}
+
+/// The least bound among each symbol's bits.
+pub(super) fn of_symbols(model: &Model, bits: &[Lower]) -> Vec<f64> {
+    bits.chunks_exact(model.graph().symbol_bits)
+        .map(|bits| least(bits).value())
+        .collect()
+}
+
+/// Gives each item the bound of its orbit's representative.
+pub(super) fn spread(lowers: &[Lower], orbits: &[u32]) -> Vec<Lower> {
+    orbits.iter().map(|&first| lowers[first as usize]).collect()
+}
+
+pub(super) fn least(lowers: &[Lower]) -> Lower {
+    lowers.iter().copied().fold(Lower::EMPTY, Lower::min)
+}
+
+pub(super) fn roots(orbits: &[u32]) -> Cases {
+    let firsts = (0..orbits.len()).filter(|&group| orbits[group] as usize == group);
+    Cases::new(
+        orbits.len(),
+        firsts
+            .map(|group| Case::root(group, false, Lower::ZERO))
+            .collect(),
+    )
+}
+
+/// Orders the roots so that the weakest come first, and set the threshold for the others.
+pub(super) fn weakest_first(family: &dyn Family, cases: &mut Cases) {
+    for case in cases.open.iter_mut().filter(|case| case.picks.is_empty()) {
+        case.guess = family.floor(case).value();
+    }
+}

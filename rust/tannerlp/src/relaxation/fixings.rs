@@ -1,0 +1,206 @@
+//! Bits that are forced to 0 or 1, and what the nodes then force.
+
+use super::FactorGraph;
+use crate::trellis::Cost;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[repr(u8)]
+pub(crate) enum Bit {
+    Zero = 0,
+    One = 1,
+    Free = 2,
+}
+
+/// The state of every bit. Outside this module it is always closed under propagation: no coset
+/// is empty, and every free bit takes both values in each of its nodes' cosets.
+#[derive(Debug, Clone)]
+pub(crate) struct Fixings {
+    bits: Vec<Bit>,
+    ones: Vec<u32>,
+}
+
+impl Fixings {
+    pub(super) fn free(bits: usize) -> Self {
+        Self {
+            bits: vec![Bit::Free; bits],
+            ones: Vec::new(),
+        }
+    }
+
+    /// The states of the given bits alone, where none is 1.
+    pub(super) fn restricted(&self, bits: &[u32]) -> Self {
+        Self {
+            bits: bits.iter().map(|&bit| self[bit]).collect(),
+            ones: Vec::new(),
+        }
+    }
+
+    pub fn bits(&self) -> &[Bit] {
+        &self.bits
+    }
+
+    /// The bits that are 1.
+    pub fn ones(&self) -> &[u32] {
+        &self.ones
+    }
+
+    pub fn is_free(&self, bit: u32) -> bool {
+        self[bit] == Bit::Free
+    }
+
+    /// Returns false if the bit already has the other value.
+    fn set(&mut self, bit: u32, one: bool, changed: &mut Vec<u32>) -> bool {
+        let value = if one { Bit::One } else { Bit::Zero };
+        if self.is_free(bit) {
+            self.bits[bit as usize] = value;
+            changed.push(bit);
+            if one {
+                self.ones.push(bit);
+            }
+        }
+        self[bit] == value
+    }
+}
+
+impl std::ops::Index<u32> for Fixings {
+    type Output = Bit;
+
+    #[inline]
+    fn index(&self, bit: u32) -> &Bit {
+        &self.bits[bit as usize]
+    }
+}
+
+impl FactorGraph {
+    /// Forces more bits and propagates. `None` means that no point of the polytope is left.
+    pub fn fix(
+        &self,
+        mut fixings: Fixings,
+        values: impl IntoIterator<Item = (u32, bool)>,
+    ) -> Option<Fixings> {
+        let mut changed = Vec::new();
+        let consistent = values
+            .into_iter()
+            .all(|(bit, one)| fixings.set(bit, one, &mut changed));
+        (consistent && self.propagate(&mut fixings, changed)).then_some(fixings)
+    }
+
+    pub(super) fn dead_bits(&self) -> Fixings {
+        // The zero word satisfies every node, so none of this can fail.
+        let (mut fixings, mut changed) = (Fixings::free(self.bits()), Vec::new());
+        for node in 0..self.nodes.len() {
+            self.revise(node, &mut fixings, &mut changed);
+        }
+        self.propagate(&mut fixings, changed);
+        fixings
+    }
+
+    fn propagate(&self, fixings: &mut Fixings, mut changed: Vec<u32>) -> bool {
+        let mut slow_nodes: Vec<u32> = Vec::new();
+        loop {
+            while let Some(bit) = changed.pop() {
+                for &node in &self.bit_nodes[bit as usize] {
+                    if node as usize >= self.checks() {
+                        slow_nodes.push(node);
+                    } else if !self.revise(node as usize, fixings, &mut changed) {
+                        return false;
+                    }
+                }
+            }
+            if slow_nodes.is_empty() {
+                return true;
+            }
+            slow_nodes.sort_unstable();
+            slow_nodes.dedup();
+            if !slow_nodes
+                .drain(..)
+                .all(|node| self.revise(node as usize, fixings, &mut changed))
+            {
+                return false;
+            }
+        }
+    }
+
+    /// Fixes the bits that are constant on a node's coset. Returns false if the coset is empty.
+    fn revise(&self, node: usize, fixings: &mut Fixings, changed: &mut Vec<u32>) -> bool {
+        let bits = &self.nodes[node];
+        let Some(trellis) = self.trellis(node) else {
+            let (mut free, mut last_free, mut odd) = (0, 0, false);
+            for &bit in bits {
+                odd ^= fixings[bit] == Bit::One;
+                if fixings.is_free(bit) {
+                    (free, last_free) = (free + 1, bit);
+                    if free == 2 {
+                        return true;
+                    }
+                }
+            }
+            return if free == 0 {
+                !odd
+            } else {
+                fixings.set(last_free, odd, changed)
+            };
+        };
+        let mut allowed = self.allowed_symbols(node, fixings);
+        if !trellis.prune(&mut allowed) {
+            return false;
+        }
+        let positions = bits.chunks_exact(self.symbol_bits);
+        for (bits, allowed) in positions.zip(allowed.chunks_exact(self.symbol_bits + 1)) {
+            let choices = allowed.iter().filter(|&&allowed| allowed).count();
+            for (&bit, &allowed) in bits.iter().zip(&allowed[1..]) {
+                if !allowed || choices == 1 {
+                    fixings.set(bit, allowed, changed);
+                }
+            }
+        }
+        true
+    }
+
+    /// Which symbols the fixings leave in each position of a trellis node.
+    pub fn allowed_symbols(&self, node: usize, fixings: &Fixings) -> Vec<bool> {
+        let mut costs = Vec::new();
+        self.symbol_costs(node, fixings, |_| 0_i64, &mut costs);
+        costs.iter().map(|&cost| cost == 0).collect()
+    }
+
+    /// A trellis node's table of costs: `cost(k)` for its `k`-th bit if that is free, nothing
+    /// for a symbol that is forced, and a bar on the symbols that the fixings rule out.
+    pub fn symbol_costs<C: Cost>(
+        &self,
+        node: usize,
+        fixings: &Fixings,
+        cost: impl Fn(usize) -> C,
+        costs: &mut Vec<C>,
+    ) {
+        costs.clear();
+        for (position, bits) in self.nodes[node].chunks_exact(self.symbol_bits).enumerate() {
+            let ones = bits.iter().filter(|&&bit| fixings[bit] == Bit::One).count();
+            costs.push(if ones == 0 { C::ZERO } else { C::BARRED });
+            costs.extend(
+                bits.iter()
+                    .enumerate()
+                    .map(|(k, &bit)| match (fixings[bit], ones) {
+                        (Bit::Free, 0) => cost(position * self.symbol_bits + k),
+                        (Bit::One, 1) => C::ZERO,
+                        _ => C::BARRED,
+                    }),
+            );
+        }
+    }
+
+    /// Whether a node is violated when the bits for which `is_one` holds are 1 and the others 0.
+    pub fn violates(&self, node: usize, is_one: impl Fn(u32) -> bool) -> bool {
+        let bits = &self.nodes[node];
+        let Some(trellis) = self.trellis(node) else {
+            return bits.iter().fold(false, |odd, &bit| odd ^ is_one(bit));
+        };
+        let mut allowed = Vec::new();
+        for bits in bits.chunks_exact(self.symbol_bits) {
+            let ones = bits.iter().filter(|&&bit| is_one(bit)).count();
+            allowed.push(ones == 0);
+            allowed.extend(bits.iter().map(|&bit| ones == 1 && is_one(bit)));
+        }
+        !trellis.prune(&mut allowed)
+    }
+}
