@@ -2,7 +2,7 @@
 
 import os
 import reprlib
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NoReturn, TypeVar
@@ -14,8 +14,15 @@ from . import _core
 from ._formats import files
 from ._formats.reading import Reading
 from ._runtime import run as _run
-from ._tanner.alphabet import Symbols, alphabet_of, as_index_lists, as_symbols, get_alphabet
-from ._tanner.graph import TannerGraph, checked_punctured
+from ._tanner.alphabet import (
+    Indices,
+    Symbols,
+    alphabet_of,
+    as_index_lists,
+    as_symbols,
+    get_alphabet,
+)
+from ._tanner.graph import TannerGraph
 from ._tanner.local import LocalCode
 from ._tanner.matrix import Matrix
 from .errors import InputError
@@ -31,7 +38,8 @@ class Code:
 
     `H` is a parity-check matrix: a NumPy, SciPy sparse or `galois` array, or nested lists. The
     alphabet is "GF(q)" or "Z(q)", and defaults to GF(2) or to the field of a `galois` array.
-    `punctured` lists the positions that are not transmitted.
+    `punctured` lists the positions that are not sent, `shortened` those that are known to be 0 and
+    not sent, and `repeated` maps positions to the times that they are sent. See `as_sent`.
 
     >>> Code([[1, 1, 0], [0, 1, 1]])
     <Code of length 3 over GF(2), 2 checks, 4 edges>
@@ -47,11 +55,13 @@ class Code:
         *,
         polynomial: int | str | None = None,
         punctured: Iterable[int] = (),
+        shortened: Iterable[int] = (),
+        repeated: Mapping[int, int] | None = None,
     ) -> None:
         if isinstance(H, str | os.PathLike):
             raise InputError("Code takes a matrix; to read a file, call Code.from_file")
         graph = TannerGraph.from_matrix(Matrix.from_array(H, alphabet_of(H, alphabet, polynomial)))
-        graph = replace(graph, punctured=checked_punctured(punctured, graph.length))
+        graph = graph.marked(punctured, shortened, repeated)
         vars(self).update(_graph=graph, _native=graph.compile())
 
     @classmethod
@@ -87,6 +97,8 @@ class Code:
         *,
         polynomial: int | str | None = None,
         punctured: Iterable[int] = (),
+        shortened: Iterable[int] = (),
+        repeated: Mapping[int, int] | None = None,
     ) -> "Code":
         """A code in which each node imposes a local code on its variables, in the order given.
 
@@ -97,7 +109,7 @@ class Code:
         is_given = alphabet is not None or polynomial is not None
         field = get_alphabet(alphabet, polynomial) if is_given else None
         graph = TannerGraph.from_nodes(_run.integer("the length", length, 1), field, nodes)
-        return cls._of(replace(graph, punctured=checked_punctured(punctured, graph.length)))
+        return cls._of(graph.marked(punctured, shortened, repeated))
 
     def save(self, path: str | os.PathLike[str], format: str | None = None) -> None:
         """Write the code, atomically, in `format` or else in the one that the extension names.
@@ -141,6 +153,21 @@ class Code:
     def punctured(self) -> tuple[int, ...]:
         """The positions that are not transmitted, ascending."""
         return self._graph.punctured
+
+    @property
+    def shortened(self) -> tuple[int, ...]:
+        """The positions that are known to be 0 and are not transmitted, ascending."""
+        return self._graph.shortened
+
+    @property
+    def times_sent(self) -> Indices:
+        """A new array with the number of times that each position is transmitted."""
+        return self._graph.times_sent()
+
+    @property
+    def is_as_sent(self) -> bool:
+        """Whether weights count what is transmitted. See `as_sent`."""
+        return self._graph.is_as_sent
 
     @property
     def merged(self) -> tuple[tuple[int, ...], ...]:
@@ -187,6 +214,15 @@ class Code:
         """The size of the blocks whose cyclic shift maps the checks to themselves; 1 if none."""
         return self._native.circulant_size()
 
+    def as_sent(self, puncture: Iterable[int] = (), shorten: Iterable[int] = ()) -> "Code":
+        """The code as the receiver meets it, with these further positions marked.
+
+        A symbol then weighs as much as the times that it is sent, and shortened symbols are 0 in
+        every codeword, which lowers the `dimension`. Positions stay those of the matrix.
+        """
+        graph = replace(self._graph.marked(puncture, shorten), is_as_sent=True)
+        return self._of(graph, self._native if graph.zeros == self._graph.zeros else None)
+
     def merge_cycles(self, max_length: int = 6) -> "Code":
         """The same code, with the nodes of each cycle up to this length also merged into one."""
         longest = _run.integer("the cycle length", max_length, 0, 2**31)
@@ -221,6 +257,7 @@ class Code:
         """`matrix` times a word, or times each row of a 2-D batch."""
         batch = self._batch("a word", words, self.length)
         syndromes: Symbols = self._native.syndromes(np.atleast_2d(batch))
+        syndromes = syndromes[:, : syndromes.shape[1] - len(self._graph.zeros)]
         return syndromes if batch.ndim == 2 else syndromes[0]
 
     def contains(self, word: ArrayLike) -> bool:
@@ -228,7 +265,7 @@ class Code:
         syndrome = self.syndrome(word)
         if syndrome.ndim != 1:
             raise InputError("contains takes one word; for a batch, call syndrome")
-        return not syndrome.any()
+        return not (syndrome.any() or np.asarray(word)[list(self._graph.zeros)].any())
 
     def _batch(self, what: str, values: ArrayLike, width: int) -> Symbols:
         batch = as_symbols(what, values, self._graph.alphabet)
@@ -237,7 +274,8 @@ class Code:
         return batch
 
     def _key(self) -> tuple[object, ...]:
-        return self.digest, self.punctured, self.merged, self.symmetries
+        sent = self.punctured, self.shortened, self._graph.repeated, self.is_as_sent
+        return self.digest, sent, self.merged, self.symmetries
 
     def __eq__(self, other: object) -> bool:
         return self._key() == other._key() if isinstance(other, Code) else NotImplemented
@@ -259,11 +297,14 @@ class Code:
         counts = [(self.checks, node, f"{node}s"), (self.edges, "edge", "edges")]
         extras = [
             (len(self.punctured), "punctured", "punctured"),
+            (len(self.shortened), "shortened", "shortened"),
+            (len(self._graph.repeated), "repeated", "repeated"),
             (len(self.merged), "merged group", "merged groups"),
             (len(self.symmetries), "symmetry", "symmetries"),
         ]
         counts += [extra for extra in extras if extra[0]]
         parts = ", ".join(f"{n} {one if n == 1 else many}" for n, one, many in counts)
+        parts += ", as sent" if self.is_as_sent else ""
         return f"<Code of length {self.length} over {self.alphabet}, {parts}>"
 
 

@@ -35,12 +35,12 @@ _STARTS = (b"format,version,", b'{"format": "tannerlp-')
 
 
 def fingerprint(code: "Code") -> str:
-    """The code's digest, extended by its punctured positions and merged nodes if it has any."""
-    if not code.punctured and not code.merged:
-        return code.digest
-    return hashlib.sha256(
-        json.dumps([code.digest, code.punctured, code.merged]).encode()
-    ).hexdigest()
+    """The code's digest, extended by its marked positions and merged nodes if it has any."""
+    graph = code._graph
+    parts: list[object] = [code.digest, code.punctured, code.merged]
+    if graph.shortened or graph.repeated or (graph.is_as_sent and code.punctured):
+        parts += [graph.shortened, graph.repeated, graph.is_as_sent]
+    return hashlib.sha256(json.dumps(parts).encode()).hexdigest() if any(parts[1:]) else code.digest
 
 
 def one_line(text: object) -> str:

@@ -3,16 +3,17 @@
 import hashlib
 import itertools
 import reprlib
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from .. import _core
+from .._runtime.run import integer
 from ..errors import InputError, LimitError
 from .alphabet import Indices, as_indices, describe, get_alphabet, identity
-from .limits import MAX_EDGES, check_size
+from .limits import MAX_COST, MAX_EDGES, check_size
 from .local import LocalCode
 from .matrix import Matrix, starts_of
 
@@ -38,6 +39,10 @@ class TannerGraph:
     symmetries: Lists = ()
     reading: str | None = None
     """How the coefficients of a nonbinary alist were read."""
+    shortened: tuple[int, ...] = ()
+    repeated: tuple[tuple[int, int], ...] = ()
+    """The positions that are sent more than once, ascending, each with its number of times."""
+    is_as_sent: bool = False
 
     @staticmethod
     def from_matrix(matrix: Matrix) -> "TannerGraph":
@@ -126,18 +131,52 @@ class TannerGraph:
         rows, columns, values = (np.concatenate(part) for part in zip(*parts, strict=True))
         return Matrix.from_entries(shape, self.alphabet, rows, columns, values)
 
+    def marked(
+        self, punctured: object = (), shortened: object = (), repeated: object = ()
+    ) -> "TannerGraph":
+        """With more positions marked. A new mark on a position replaces its old one."""
+        times = _checked_repeats(repeated, self.length)
+        unsent = set(as_indices("punctured positions", punctured, self.length).tolist())
+        known = set(as_indices("shortened positions", shortened, self.length).tolist())
+        if twice := unsent & known | (unsent | known) & times.keys():
+            raise InputError(
+                f"position {min(twice)} can be only one of punctured, shortened and repeated"
+            )
+        fresh = unsent | known | times.keys()
+        times |= {at: count for at, count in self.repeated if at not in fresh}
+        return replace(
+            self,
+            punctured=tuple(sorted(set(self.punctured) - fresh | unsent)),
+            shortened=tuple(sorted(set(self.shortened) - fresh | known)),
+            repeated=tuple(sorted((at, count) for at, count in times.items() if count > 1)),
+        )
+
+    def times_sent(self) -> Indices:
+        times = np.ones(self.length, np.int64)
+        times[list(self.punctured + self.shortened)] = 0
+        times[[at for at, _ in self.repeated]] = [count for _, count in self.repeated]
+        return times
+
+    @property
+    def zeros(self) -> tuple[int, ...]:
+        """The positions that are held at 0. Compiled, each is one more check, after the nodes."""
+        return self.shortened if self.is_as_sent else ()
+
     def compile(self) -> _core.Code:
+        local_codes = [(local.length, local.parity_check.tolist()) for local in self.local_codes]
+        zeros = np.array(self.zeros, np.int64)
         native = _core.Code(
             self.length,
             self.alphabet,
-            [(local.length, local.parity_check.tolist()) for local in self.local_codes],
-            self.kinds.astype(np.uintp),
-            self.starts.astype(np.uintp),
-            self.symbols.astype(np.uintp),
+            [*local_codes, (1, [[1]])],
+            np.append(self.kinds, np.full(len(zeros), len(local_codes))).astype(np.uintp),
+            np.append(self.starts, self.starts[-1] + 1 + np.arange(len(zeros))).astype(np.uintp),
+            np.append(self.symbols, zeros).astype(np.uintp),
         )
         if self.merged:
             native = native.merge(self.merged)
-        return native.with_symmetries(self.symmetries) if self.symmetries else native
+        kept = [p for p in self.symmetries if {p[at] for at in self.zeros} == set(self.zeros)]
+        return native.with_symmetries(kept) if kept else native
 
     def digest(self) -> str:
         """SHA-256 of the length, the alphabet and the nodes. docs/formats.md gives the layout."""
@@ -171,6 +210,16 @@ def checked_node(index: int, node: Any, length: int) -> tuple[LocalCode, Indices
 
 def checked_punctured(positions: object, length: int) -> tuple[int, ...]:
     return tuple(sorted(set(as_indices("punctured positions", positions, length).tolist())))
+
+
+def _checked_repeats(repeated: object, length: int) -> dict[int, int]:
+    if not isinstance(repeated, Mapping):
+        if repeated is None or (isinstance(repeated, tuple) and not repeated):
+            return {}
+        raise InputError(f"repeated must map positions to times, not {reprlib.repr(repeated)}")
+    positions = as_indices("repeated positions", list(repeated), length).tolist()
+    times = (integer("the times that a bit is sent", n, 1, MAX_COST) for n in repeated.values())
+    return dict(zip(positions, times, strict=True))
 
 
 def _words(values: Any) -> bytes:

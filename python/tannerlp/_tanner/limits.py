@@ -6,6 +6,7 @@ from ..errors import InputError, LimitError
 MAX_LENGTH = 1 << 22
 MAX_EDGES = 1 << 25
 MAX_DEGREE = 1 << 14
+MAX_COST = 1 << 10
 MAX_LOCAL_ENTRIES = 1 << 22
 
 
