@@ -1,16 +1,17 @@
-"""The codes of a sweep, by name: files, constructions, and ensembles over lengths and seeds."""
+"""The codes of a sweep, by name: files, constructions, random ensembles and whole standards."""
 
-import inspect
 import itertools
 import numbers
 import os
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 from .._code import Code
+from .._formats.text import naming
 from .._runtime import run as _run
-from ..codes._specs import CODES
+from ..codes._specs import CODES, named, parse
+from ..codes._tables import pick
 from ..errors import InputError, LimitError
 from .journal import fingerprint, one_line
 
@@ -28,18 +29,17 @@ def named_sources(
     if isinstance(codes, Mapping):
         if lengths is not None or seeds is not None:
             raise InputError("lengths and seeds apply to constructions, not to named codes")
-        named = {one_line(name) or "unnamed": _checked(code) for name, code in codes.items()}
-        if len(named) < len(codes):
+        by_name = {one_line(name) or "unnamed": _checked(code) for name, code in codes.items()}
+        if len(by_name) < len(codes):
             raise InputError("two of the codes' names read the same")
     else:
         is_one = isinstance(codes, str) or not isinstance(codes, Iterable)
         sources = [_checked(code) for code in _at_most([codes] if is_one else codes)]
-        if lengths is not None or seeds is not None:
-            sources = _at_most(_members(sources, lengths, seeds))
-        named = {_name(source): source for source in sources}
-    if not named:
+        sources = _at_most(_members(sources, lengths, seeds))
+        by_name = {_name(source): source for source in sources}
+    if not by_name:
         raise InputError("there are no codes to sweep")
-    return named
+    return by_name
 
 
 def _at_most(items: Any) -> list[Any]:
@@ -62,28 +62,61 @@ def _name(source: Source) -> str:
     return one_line(os.fspath(source)) or "unnamed"
 
 
-def _members(ensembles: Iterable[Source], lengths: Any, seeds: Any) -> Iterable[str]:
+def _members(ensembles: Iterable[Source], lengths: Any, seeds: Any) -> Iterator[Source]:
     if isinstance(seeds, numbers.Integral):
         seeds = range(_run.integer("the number of seeds", seeds, 1))
     all_lengths, all_seeds = _whole_numbers("length", lengths, 1), _whole_numbers("seed", seeds, 0)
     for ensemble in ensembles:
-        name, _, arguments = ensemble.partition(":") if isinstance(ensemble, str) else ("", "", "")
-        construction = CODES.get(name.strip().lower().replace("_", "-"))
-        takes = inspect.signature(construction).parameters if construction else {}
-        if "seed" not in takes:
-            raise InputError(
-                "lengths and seeds need a random construction such as gallager:dv=3,dc=4, "
-                f"not {_name(ensemble)}"
-            )
-        for length, seed in itertools.product(all_lengths, all_seeds):
-            added = {"n": length} if "n" in takes else {"z": _circulant_size(arguments, length)}
-            words = [f"{k}={v}" for k, v in (added | {"seed": seed}).items() if v is not None]
-            yield f"{name}:{','.join(filter(None, [arguments, *words]))}"
+        name, arguments = named(ensemble) or ("", "")
+        row = CODES.get(name)
+        if row and row.members and all_seeds is None:
+            for added in _standard_members(name, arguments, all_lengths):
+                yield _spec(name, arguments, added) if added else ensemble
+        elif all_lengths is None and all_seeds is None:
+            yield ensemble
+        elif row and "seed" in row.parameters:
+            each = [[None] if values is None else values for values in (all_lengths, all_seeds)]
+            for n, seed in itertools.product(*each):
+                size = {"n": n} if "n" in row.parameters else {"z": _circulant_size(arguments, n)}
+                # The name is kept as it was written, which is how stored rows know the code.
+                yield _spec(re.split("[:(]", str(ensemble))[0], arguments, size | {"seed": seed})
+        else:
+            needs = "lengths and seeds need a random construction such as gallager:dv=3,dc=4"
+            if all_seeds is None:
+                needs += " or, for lengths, a standard with several, such as wifi"
+            raise InputError(f"{needs}, not {_name(ensemble)}")
 
 
-def _whole_numbers(name: str, values: Any, least: int) -> list[int | None]:
+def _spec(name: str, arguments: str, added: Mapping[str, Any]) -> str:
+    words = [f"{key}={value}" for key, value in added.items() if value is not None]
+    return f"{name}:{','.join(filter(None, [arguments, *words]))}"
+
+
+def _standard_members(
+    name: str, arguments: str, lengths: Sequence[int] | None
+) -> list[dict[str, Any]]:
+    """The arguments to add for each code of a standard that fits those given and the lengths."""
+    row = CODES[name]
+    assert row.members
+    with naming(one_line(_spec(name, arguments, {}).rstrip(":"))):
+        given = parse(name, row, arguments)
+        members = list(row.members(given, lengths or ()))
+        if lengths is None and all(picks.keys() <= given.keys() for picks, _ in members):
+            return [{}]
+        for key in (key for key in given if members and key in members[0][0]):
+            value = pick(key, given[key], list(dict.fromkeys(picks[key] for picks, _ in members)))
+            members = [member for member in members if member[0][key] == value]
+        if lengths is not None:
+            offered, wanted = {length for _, length in members}, set(lengths)
+            for length in wanted - offered:
+                pick("a length", length, sorted(offered))
+            members = [member for member in members if member[1] in wanted]
+    return [{key: picks[key] for key in picks if key not in given} for picks, _ in members]
+
+
+def _whole_numbers(name: str, values: Any, least: int) -> list[int] | None:
     if values is None:
-        return [None]
+        return None
     listed = _at_most(values) if isinstance(values, Iterable) else [values]
     return [_run.integer(f"a {name}", value, least, 2**64 - 1) for value in listed]
 

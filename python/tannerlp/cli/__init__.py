@@ -20,6 +20,7 @@ COMMANDS = {
     "sweep": "run bounds or distance over many codes",
     "polytope": "convert between the vertices and the facets of a polytope",
     "convert": "write a code in another format",
+    "codes": "list the constructions and their parameters",
 }
 
 

@@ -3,8 +3,10 @@
 import inspect
 import os
 import re
-from collections.abc import Callable, Mapping
-from typing import Any, TypeVar
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Generic, NamedTuple, TypeVar, get_args, get_type_hints
 
 from .._code import Code
 from .._formats.reading import Reading
@@ -12,25 +14,128 @@ from .._formats.text import checked_path, naming, quote
 from .._tanner.limits import check_local_size
 from .._tanner.local import LocalCode
 from ..errors import InputError
-from . import _algebraic, _random
+from . import _algebraic, _nr, _random, _standards
+from ._tables import Member, listed
 
-T = TypeVar("T")
+T = TypeVar("T", covariant=True)
 
-CODES: dict[str, Callable[..., Code]] = {
-    "tanner155": _algebraic.tanner155,
-    "gallager": _random.gallager,
-    "quasi-cyclic": _algebraic.quasi_cyclic,
-    "random-quasi-cyclic": _random.random_quasi_cyclic,
-    "array": _algebraic.array,
-    "hamming": _algebraic.hamming,
-    "gldpc": _random.gldpc,
+# The first of these types that a parameter's annotation allows gives its kind.
+_KINDS = {str: "text", LocalCode: "local code", bool: "flag", int: "whole number"}
+
+
+class Parameter(NamedTuple):
+    name: str
+    kind: str
+    required: bool
+    default: Any
+    choices: Sequence[int | str]
+
+
+@dataclass(frozen=True)
+class Construction(Generic[T]):
+    """A row of the table. The parameters are those of `build`."""
+
+    build: Callable[..., T]
+    summary: str
+    example: str = ""
+    """Arguments that work."""
+    choices: Mapping[str, Sequence[int | str]] = field(default_factory=dict)
+    members: Callable[[Mapping[str, Any], Sequence[int]], Iterable[Member]] | None = None
+    """The codes that a sweep chooses from, given its arguments and its lengths."""
+    kinds: Mapping[str, str] = field(default_factory=dict)
+    """The kinds that the annotations do not tell."""
+
+    @cached_property
+    def parameters(self) -> dict[str, Parameter]:
+        hints, parameters = get_type_hints(self.build), {}
+        for name, parameter in inspect.signature(self.build).parameters.items():
+            allowed = get_args(hints[name]) or [hints[name]]
+            kind = self.kinds.get(name) or next(_KINDS[t] for t in _KINDS if t in allowed)
+            required = parameter.default is parameter.empty
+            default = None if required else parameter.default
+            parameters[name] = Parameter(name, kind, required, default, self.choices.get(name, ()))
+        return parameters
+
+
+CODES: dict[str, Construction[Code]] = {
+    "tanner155": Construction(_algebraic.tanner155, "Tanner's [155, 64, 20] code"),
+    "gallager": Construction(
+        _random.gallager,
+        "Gallager's random ensemble, with dv checks on a symbol and dc symbols in a check",
+        "n=200,dv=3,dc=4,seed=1",
+    ),
+    "quasi-cyclic": Construction(
+        _algebraic.quasi_cyclic,
+        "circulants of size z; / ends a row of shifts, + adds two, and -1 is a zero block",
+        "z=5,shifts=0 1+2/-1 3",
+        kinds={"shifts": "table of shifts"},
+    ),
+    "random-quasi-cyclic": Construction(
+        _random.random_quasi_cyclic,
+        "circulants of size z with uniform random shifts",
+        "rows=3,columns=6,z=31,seed=1",
+    ),
+    "array": Construction(
+        _algebraic.array, "the array code of dv by dc circulants of prime size p", "p=7,dv=3,dc=5"
+    ),
+    "hamming": Construction(_algebraic.hamming, "the Hamming code with r checks", "r=3"),
+    "gldpc": Construction(
+        _random.gldpc,
+        "Gallager's dv layers, with a local code at every node",
+        "local=hamming(r=3),n=70,dv=2,seed=1",
+    ),
+    "nr": Construction(
+        _nr.nr,
+        "5G NR: a matrix by bg, z and rows (4 to all), or k bits rate matched to n",
+        "k=64,n=128",
+        {"bg": _nr.GRAPHS, "z": _nr.LIFTING_SIZES},
+        _nr.members,
+    ),
+    "wifi": Construction(
+        _standards.wifi,
+        "Wi-Fi, IEEE 802.11n",
+        "n=648,rate=1/2",
+        {"n": _standards.WIFI_LENGTHS, "rate": _standards.WIFI_RATES},
+        _standards.wifi_members,
+    ),
+    "wimax": Construction(
+        _standards.wimax,
+        "WiMAX, IEEE 802.16e; the variant is the other published table of rate 5/6",
+        "n=672,rate=2/3A",
+        {"n": _standards.WIMAX_LENGTHS, "rate": _standards.WIMAX_RATES},
+        _standards.wimax_members,
+    ),
+    "ccsds-tc": Construction(
+        _standards.ccsds_tc,
+        "CCSDS telecommand, of rate 1/2",
+        "n=128",
+        {"n": _standards.TC_LENGTHS},
+        _standards.tc_members,
+    ),
+    "ccsds-ar4ja": Construction(
+        _standards.ccsds_ar4ja,
+        "CCSDS deep space, with its last block column punctured",
+        "k=1024,rate=1/2",
+        {"k": _standards.AR4JA_DIMENSIONS, "rate": _standards.AR4JA_RATES},
+        _standards.ar4ja_members,
+    ),
+    "ccsds-c2": Construction(_standards.ccsds_c2, "CCSDS near earth, the [8176, 7156] code"),
+    "dvbs2": Construction(
+        _standards.dvbs2,
+        "DVB-S2; short frames have no rate 9/10",
+        "n=64800,rate=1/2",
+        {"n": _standards.DVBS2_LENGTHS, "rate": _standards.DVBS2_RATES},
+        _standards.dvbs2_members,
+    ),
 }
-LOCAL_CODES: dict[str, Callable[..., LocalCode]] = {
-    "hamming": _algebraic.local_hamming,
-    "extended-hamming": _algebraic.local_extended_hamming,
-    "simplex": _algebraic.local_simplex,
-    "spc": _algebraic.local_spc,
-    "repetition": _algebraic.local_repetition,
+LOCAL_CODES: dict[str, Construction[LocalCode]] = {
+    "hamming": Construction(_algebraic.local_hamming, "the Hamming code with r checks", "r=3"),
+    "extended-hamming": Construction(
+        _algebraic.local_extended_hamming, "the Hamming code and a parity bit", "r=3"
+    ),
+    "simplex": Construction(_algebraic.local_simplex, "the dual of the Hamming code", "r=3"),
+    "spc": Construction(_algebraic.local_spc, "the single parity check", "n=4,alphabet=GF(4)"),
+    "repetition": Construction(_algebraic.local_repetition, "the repetition code", "n=3"),
 }
 
 # A name, then its arguments after a colon or, as inside another construction, in parentheses.
@@ -84,26 +189,44 @@ def _name(match: re.Match[str]) -> str:
     return match[1].lower().replace("_", "-")
 
 
-def _build(spec: str, known: Mapping[str, Callable[..., T]]) -> T:
+def named(source: object) -> tuple[str, str] | None:
+    """The name in `CODES` and the text of the arguments, unless `source` is no construction."""
+    match = _SPEC.fullmatch(source) if isinstance(source, str) else None
+    if not match or _name(match) not in CODES or os.path.isfile(match.string):
+        return None
+    return _name(match), match[2] or match[3] or ""
+
+
+def _build(spec: str, known: Mapping[str, Construction[T]]) -> T:
     match = _SPEC.fullmatch(spec)
     assert match
     name = _name(match)
-    parameters = inspect.signature(known[name]).parameters
-    takes = f"{name} takes {', '.join(parameters) or 'no arguments'}"
-    arguments: dict[str, Any] = {}
+    row = known[name]
     with naming(" ".join(spec.split())):
-        for item in _split(match[2] or match[3] or ""):
-            key, equals, value = (part.strip() for part in item.partition("="))
-            if not equals:
-                raise InputError(f"expected key=value, not {quote(item)}; {takes}")
-            if key not in parameters or key in arguments:
-                fault = "is given twice" if key in arguments else "is unknown"
-                raise InputError(f"{quote(key)} {fault}; {takes}")
-            arguments[key] = _value(key, value)
-        for key, parameter in parameters.items():
-            if parameter.default is parameter.empty and key not in arguments:
-                raise InputError(f"{key} is missing; {takes}")
-        return known[name](**arguments)
+        arguments = parse(name, row, match[2] or match[3] or "")
+        for key, parameter in row.parameters.items():
+            if parameter.required and key not in arguments:
+                choices = parameter.choices and f", and must be one of {listed(parameter.choices)}"
+                raise InputError(f"{key} is missing{choices or ''}; {_takes(name, row)}")
+        return row.build(**arguments)
+
+
+def parse(name: str, row: Construction[object], text: str) -> dict[str, Any]:
+    """The arguments in a text such as "n=200,dv=3". Some may be missing."""
+    arguments: dict[str, Any] = {}
+    for item in _split(text):
+        key, equals, value = (part.strip() for part in item.partition("="))
+        if not equals:
+            raise InputError(f"expected key=value, not {quote(item)}; {_takes(name, row)}")
+        if key not in row.parameters or key in arguments:
+            fault = "is given twice" if key in arguments else "is unknown"
+            raise InputError(f"{quote(key)} {fault}; {_takes(name, row)}")
+        arguments[key] = _value(row.parameters[key], value)
+    return arguments
+
+
+def _takes(name: str, row: Construction[object]) -> str:
+    return f"{name} takes {', '.join(row.parameters) or 'no arguments'}"
 
 
 def _split(text: str) -> list[str]:
@@ -117,20 +240,25 @@ def _split(text: str) -> list[str]:
     return items
 
 
-def _value(key: str, text: str) -> Any:
-    if key in ("alphabet", "polynomial"):
+def _value(parameter: Parameter, text: str) -> Any:
+    if parameter.kind == "text":
         return text
-    if key == "local":
+    if parameter.kind == "local code":
         return local(text)
-    if key == "shifts":
+    if parameter.kind == "flag":
+        if text.lower() not in ("true", "false", "1", "0"):
+            raise InputError(f"{parameter.name} must be true or false, not {quote(text)}")
+        return text.lower() in ("true", "1")
+    if parameter.kind == "table of shifts":
         return [
             [[_whole("a shift", shift) for shift in entry.split("+")] for entry in row.split()]
             for row in re.split("[/;]", text)
         ]
-    return _whole(key, text)
+    return _whole(parameter.name, text, parameter.choices)
 
 
-def _whole(what: str, text: str) -> int:
+def _whole(what: str, text: str, choices: Sequence[int | str] = ()) -> int:
     if not re.fullmatch(r"-?[0-9]{1,30}", text):
-        raise InputError(f"{what} must be a whole number, not {quote(text)}")
+        wanted = f"one of {listed(choices)}" if choices else "a whole number"
+        raise InputError(f"{what} must be {wanted}, not {quote(text)}")
     return int(text)
