@@ -20,14 +20,17 @@ if TYPE_CHECKING:
     from ._proofs.bounds import bounds, check_bound, fractional_distance
     from ._proofs.distance import minimum_distance
     from ._proofs.results import Bounds, Interval, MinimumDistance
+    from ._quantum import CSSCode, ErrorModel, StabilizerCode
     from ._tanner.local import LocalCode
     from ._verify import Verdict, verify
 
 __all__ = [
     "BPDecoder",
     "Bounds",
+    "CSSCode",
     "Code",
     "Decoded",
+    "ErrorModel",
     "InputError",
     "InputWarning",
     "Interrupted",
@@ -38,6 +41,7 @@ __all__ = [
     "MinimumDistance",
     "Polyhedron",
     "Rows",
+    "StabilizerCode",
     "Verdict",
     "__version__",
     "bounds",
@@ -59,6 +63,9 @@ _HOMES = {
     "simd_paths": "_core",
     "Code": "_code",
     "LocalCode": "_tanner.local",
+    "CSSCode": "_quantum",
+    "StabilizerCode": "_quantum",
+    "ErrorModel": "_quantum",
     "Bounds": "_proofs.results",
     "Interval": "_proofs.results",
     "bounds": "_proofs.bounds",

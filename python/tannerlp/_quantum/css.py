@@ -1,0 +1,109 @@
+"""`CSSCode`, a quantum code whose checks are each all X or all Z."""
+
+import os
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .._code import Code
+from .._formats.text import naming
+from ..errors import InputError
+from .base import Value, counted, degrees, digest_of, first_odd_overlap, rank
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_matrix
+
+
+class CSSCode(Value):
+    """The CSS code of two binary matrices with a column a qubit. Immutable.
+
+    Each matrix is a NumPy or SciPy sparse array, nested lists or a `Code`. Rows may be redundant,
+    and one side may have none.
+
+    >>> CSSCode([[1, 1, 1, 1]], [[1, 1, 1, 1]])
+    <CSSCode [[4, 2]], 1 X check, 1 Z check>
+    """
+
+    _x: Code
+    _z: Code
+    _dimension: int
+
+    def __init__(self, hx: Any, hz: Any) -> None:
+        x, z = _side("H_X", hx), _side("H_Z", hz)
+        if (given := x or z) is None:
+            raise InputError("H_X and H_Z are both empty, so the number of qubits is unknown")
+        x, z = (side or Code(np.zeros((0, given.length), np.uint8)) for side in (x, z))
+        if x.length != z.length:
+            raise InputError(
+                f"H_X has {counted(x.length, 'column')} and H_Z has {z.length}, "
+                "but each must have one column a qubit"
+            )
+        if pair := first_odd_overlap(x.matrix, z.matrix):
+            raise InputError(
+                f"row {pair[0]} of H_X and row {pair[1]} of H_Z do not commute: "
+                "they share an odd number of qubits (rows count from 0)"
+            )
+        if (dimension := x.length - rank(x) - rank(z)) == 0:
+            raise InputError(
+                f"the code has no logical qubit: H_X has rank {rank(x)} and H_Z has rank "
+                f"{rank(z)}, on {counted(x.length, 'qubit')}"
+            )
+        vars(self).update(_x=x, _z=z, _dimension=dimension)
+
+    @property
+    def length(self) -> int:
+        """The number of qubits."""
+        return self._x.length
+
+    @property
+    def dimension(self) -> int:
+        """The number of logical qubits."""
+        return self._dimension
+
+    @property
+    def hx(self) -> "csr_matrix[np.uint8]":
+        """A new SciPy CSR matrix of the X checks."""
+        return self._x.matrix
+
+    @property
+    def hz(self) -> "csr_matrix[np.uint8]":
+        """A new SciPy CSR matrix of the Z checks."""
+        return self._z.matrix
+
+    @cached_property
+    def digest(self) -> str:
+        """SHA-256, in hex, of the two matrices."""
+        return digest_of("css", [self._x, self._z])
+
+    def _info(self) -> dict[str, Any]:
+        return {
+            "kind": "css",
+            "length": self.length,
+            "dimension": self.dimension,
+            "checks": self._x.checks + self._z.checks,
+            "x_checks": self._x.checks,
+            "z_checks": self._z.checks,
+            **degrees(self._x, "x_variable_degrees", "x_check_degrees"),
+            **degrees(self._z, "z_variable_degrees", "z_check_degrees"),
+            "digest": self.digest,
+        }
+
+    def __repr__(self) -> str:
+        checks = f"{counted(self._x.checks, 'X check')}, {counted(self._z.checks, 'Z check')}"
+        return f"<CSSCode [[{self.length}, {self.dimension}]], {checks}>"
+
+
+def _side(name: str, matrix: Any) -> Code | None:
+    """The plain code of a matrix, or None for an empty list, which has no width."""
+    if isinstance(matrix, str | os.PathLike):
+        raise InputError("CSSCode takes matrices; to read two files, call codes.css")
+    if isinstance(matrix, list | tuple) and not matrix:
+        return None
+    with naming(name):
+        code = matrix if isinstance(matrix, Code) else Code(matrix)
+    if code.q != 2:
+        raise InputError(f"{name} must be binary, but is over {code.alphabet}")
+    if (code.times_sent != 1).any():
+        raise InputError(f"{name} has punctured, shortened or repeated bits, which qubits are not")
+    return Code(code.matrix) if code is matrix else code

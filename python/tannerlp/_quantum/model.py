@@ -1,0 +1,193 @@
+"""`ErrorModel`, the faults of a circuit and what each one flips."""
+
+import itertools
+import os
+from collections.abc import Iterable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from .._code import Code
+from .._formats.text import quote
+from .._tanner.alphabet import Indices, as_indices
+from .._tanner.limits import MAX_DEGREE, check_size
+from .._tanner.matrix import starts_of
+from ..errors import InputError, LimitError
+from . import circuit, dem
+from .base import Value, code_of, counted, degrees, digest_of
+
+
+class ErrorModel(Value):
+    """A detector error model. Immutable; faults count from 0, with loops unrolled.
+
+    `source` is a `stim.DetectorErrorModel`, a `stim.Circuit`, or the text of either. Only a
+    circuit needs Stim. A fault of probability 0 keeps its number, but never happens.
+
+    >>> ErrorModel("error(0.1) D0 L0\\nerror(0.1) D0")
+    <ErrorModel of 2 faults, 1 detector, 1 observable>
+    """
+
+    _code: Code
+    """A column for each distinct fault, and a row for each detector that some fault flips."""
+    _rows: Indices
+    """The detector of each row, ascending."""
+    _observables: tuple[tuple[int, ...], ...]
+    """The columns that flip each observable."""
+    _positions: Indices
+    """The first fault of each column, ascending."""
+    _columns: Indices
+    """The column of each fault, or -1 if it flips nothing or never happens."""
+    _detectors: int
+    _circuit: str | None
+
+    def __init__(self, source: Any) -> None:
+        gates, text = _texts(source)
+        faults = dem.parse(text)
+        if not faults.observables:
+            raise InputError("the model has no observable: no line names one, such as L0")
+        if not faults.is_observable.any():
+            raise InputError(
+                "no fault flips an observable, so there is no distance"
+                + ("; does the circuit have noise?" if gates else "")
+            )
+        starts = starts_of(np.bincount(faults.owners, minlength=int(faults.written.max()) + 1))
+        positions, columns = _distinct(faults, starts)
+        owners, targets = _expanded(starts, faults.written[positions])
+        numbers, is_observable = faults.numbers[targets], faults.is_observable[targets]
+        flipping = owners[~is_observable]
+        detectors = numbers[~is_observable] + faults.shifts[positions][flipping]
+        rows, code = _checks(len(positions), detectors, flipping)
+        vars(self).update(
+            _code=code,
+            _rows=rows,
+            _observables=_grouped(
+                owners[is_observable], numbers[is_observable], faults.observables
+            ),
+            _positions=positions,
+            _columns=columns,
+            _detectors=faults.detectors,
+            _circuit=gates,
+        )
+
+    @property
+    def length(self) -> int:
+        """The number of `error` instructions, with loops unrolled."""
+        return len(self._columns)
+
+    @property
+    def dimension(self) -> int:
+        """The number of observables: one more than the highest that is named."""
+        return len(self._observables)
+
+    @property
+    def detectors(self) -> int:
+        """The number of detectors: one more than the highest that is named."""
+        return self._detectors
+
+    @cached_property
+    def digest(self) -> str:
+        """SHA-256, in hex, of what each fault flips. Probabilities and gates are no part of it."""
+        lists = [self.detectors], self._rows, self._columns, *self._observables
+        return digest_of("model", [self._code], *lists)
+
+    def explain(self, faults: Iterable[int]) -> tuple[str, ...]:
+        """A line for each of these faults: what it flips and, in a circuit, a gate behind it."""
+        columns = self._columns[as_indices("faults", faults, self.length)].tolist()
+        by_column = self._code.matrix.tocsc()
+        flipped: dict[int, list[str]] = {}
+        for column in set(columns) - {-1}:
+            rows = by_column.indices[by_column.indptr[column] : by_column.indptr[column + 1]]
+            flipped[column] = [f"D{detector}" for detector in np.sort(self._rows[rows])]
+        for observable, support in enumerate(self._observables):
+            for column in filter(flipped.__contains__, support):
+                flipped[column].append(f"L{observable}")
+        symptoms = {column: " ".join(names) for column, names in flipped.items()}
+        gates = {}
+        if self._circuit and symptoms:
+            gates = circuit.gates_behind(self._circuit, list(symptoms.values()))
+        lines = {
+            column: f"{gates.get(symptom, '')} flips {symptom}".lstrip()
+            for column, symptom in symptoms.items()
+        }
+        return tuple(lines.get(column, "flips nothing, or never happens") for column in columns)
+
+    def _info(self) -> dict[str, Any]:
+        return {
+            "kind": "circuit" if self._circuit else "model",
+            "length": self.length,
+            "dimension": self.dimension,
+            "detectors": self.detectors,
+            "distinct_faults": self._code.length,
+            "checks": self._code.checks,
+            **degrees(self._code, "variable_degrees", "check_degrees"),
+            "digest": self.digest,
+        }
+
+    def __repr__(self) -> str:
+        counts = {"fault": self.length, "detector": self.detectors, "observable": self.dimension}
+        return f"<ErrorModel of {', '.join(counted(n, noun) for noun, n in counts.items())}>"
+
+
+def _texts(source: object) -> tuple[str | None, str]:
+    """The text of the circuit, if there is one, and that of the model."""
+    if isinstance(source, str):
+        return circuit.analyse(source) if circuit.is_circuit(source) else (None, source)
+    if circuit.is_stim(source, "Circuit"):
+        return circuit.analyse(source)
+    if circuit.is_stim(source, "DetectorErrorModel"):
+        return None, str(source)
+    advice = "; to read a file, call codes.load" if isinstance(source, os.PathLike) else ""
+    raise InputError(f"expected a Stim circuit or model, or its text, not {quote(source)}{advice}")
+
+
+def _distinct(faults: dem.Faults, starts: Indices) -> tuple[Indices, Indices]:
+    """The first fault of each column, and the column of each fault.
+
+    Two faults are equal if they have the same first detector and the same shape: their
+    observables, and their detectors less the first. So loops are merged without being expanded.
+    """
+    is_detector = np.append(~faults.is_observable, False)
+    is_empty = np.diff(starts) == 0
+    has_detector = is_detector[starts[:-1]] & ~is_empty
+    firsts = np.append(faults.numbers, 0)[starts[:-1]]
+    relative = faults.numbers - firsts[faults.owners]
+    data = np.where(faults.is_observable, ~faults.numbers, relative).tobytes()
+    seen: dict[bytes, int] = {}
+    ends = itertools.pairwise((8 * starts).tolist())
+    shapes = np.array([seen.setdefault(data[start:end], len(seen)) for start, end in ends])
+
+    live = np.flatnonzero(~is_empty[faults.written])
+    written = faults.written[live]
+    anchors = (firsts[written] + faults.shifts[live]) * has_detector[written]
+    order, run_starts = dem.runs(shapes[written], anchors)
+    leaders = live[order[run_starts]]
+    positions = np.sort(leaders)
+    columns = np.full(len(faults.written), -1, np.int64)
+    sizes = np.diff(run_starts, append=len(order))
+    columns[live[order]] = np.repeat(np.searchsorted(positions, leaders), sizes)
+    return positions, columns
+
+
+def _expanded(starts: Indices, written: Indices) -> tuple[Indices, Indices]:
+    """For every target of these written faults: the fault's place in the list, and its index."""
+    sizes = np.diff(starts)[written]
+    check_size(len(written), edges=int(sizes.sum()))
+    owners = np.repeat(np.arange(len(written)), sizes)
+    return owners, np.arange(len(owners)) + (starts[written] - starts_of(sizes)[:-1])[owners]
+
+
+def _checks(length: int, detectors: Indices, columns: Indices) -> tuple[Indices, Code]:
+    names, rows, counts = np.unique(detectors, return_inverse=True, return_counts=True)
+    if counts.max(initial=0) > MAX_DEGREE:
+        raise LimitError(
+            f"{counts.max()} distinct faults flip D{names[counts.argmax()]}, "
+            f"which is past the limit of {MAX_DEGREE}"
+        )
+    return names, code_of((len(names), length), rows, columns)
+
+
+def _grouped(values: Indices, keys: Indices, count: int) -> tuple[tuple[int, ...], ...]:
+    ordered = values[np.argsort(keys, kind="stable")].tolist()
+    ends = itertools.pairwise(starts_of(np.bincount(keys, minlength=count)).tolist())
+    return tuple(tuple(ordered[start:end]) for start, end in ends)
