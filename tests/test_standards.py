@@ -204,7 +204,12 @@ def test_no_table_is_read_until_its_code_is_built():
     assert re.fullmatch(r".*ccsds\.txt\n", done.stderr)
 
 
-def test_the_command_lists_every_construction_with_an_example_that_works(cli):
+def test_the_command_lists_every_construction_with_an_example_that_works(
+    cli, tmp_path, monkeypatch
+):
+    monkeypatch.chdir(tmp_path)
+    for name in ("hx.mtx", "hz.mtx"):
+        codes.hamming().save(name)
     listing, text = cli("codes", "--json").json, cli("codes").out
     names = {row["name"].replace("-", "_") for row in listing["constructions"]}
     assert names == set(codes.__all__) - {"load", "local"}

@@ -11,10 +11,11 @@ from typing import Any, Generic, NamedTuple, TypeVar, get_args, get_type_hints
 from .._code import Code
 from .._formats.reading import Reading
 from .._formats.text import checked_path, naming, quote
+from .._quantum import CSSCode
 from .._tanner.limits import check_local_size
 from .._tanner.local import LocalCode
 from ..errors import InputError
-from . import _algebraic, _nr, _random, _standards
+from . import _algebraic, _nr, _quantum, _random, _standards
 from ._tables import Member, listed
 
 T = TypeVar("T", covariant=True)
@@ -49,6 +50,8 @@ class Construction(Generic[T]):
     def parameters(self) -> dict[str, Parameter]:
         hints, parameters = get_type_hints(self.build), {}
         for name, parameter in inspect.signature(self.build).parameters.items():
+            if parameter.kind is parameter.VAR_KEYWORD:
+                continue
             allowed = get_args(hints[name]) or [hints[name]]
             kind = self.kinds.get(name) or next(_KINDS[t] for t in _KINDS if t in allowed)
             required = parameter.default is parameter.empty
@@ -56,8 +59,13 @@ class Construction(Generic[T]):
             parameters[name] = Parameter(name, kind, required, default, self.choices.get(name, ()))
         return parameters
 
+    @property
+    def reads_files(self) -> bool:
+        """Whether `build` also takes the options of `Code.from_file`."""
+        return "file" in self.kinds.values()
 
-CODES: dict[str, Construction[Code]] = {
+
+CODES: dict[str, Construction[Code | CSSCode]] = {
     "tanner155": Construction(_algebraic.tanner155, "Tanner's [155, 64, 20] code"),
     "gallager": Construction(
         _random.gallager,
@@ -127,6 +135,19 @@ CODES: dict[str, Construction[Code]] = {
         {"n": _standards.DVBS2_LENGTHS, "rate": _standards.DVBS2_RATES},
         _standards.dvbs2_members,
     ),
+    "bb": Construction(
+        _quantum.bb,
+        "a quantum bivariate bicycle code: a published one by n, or any by l, m, a and b",
+        "l=12,m=6,a=x3+y1+y2,b=y3+x1+x2",
+        {"n": tuple(_quantum.PUBLISHED)},
+        kinds={"a": "polynomial", "b": "polynomial"},
+    ),
+    "css": Construction(
+        _quantum.css,
+        "the quantum CSS code with H_X and H_Z in two files",
+        "x=hx.mtx,z=hz.mtx",
+        kinds={"x": "file", "z": "file"},
+    ),
 }
 LOCAL_CODES: dict[str, Construction[LocalCode]] = {
     "hamming": Construction(_algebraic.local_hamming, "the Hamming code with r checks", "r=3"),
@@ -142,14 +163,18 @@ LOCAL_CODES: dict[str, Construction[LocalCode]] = {
 _SPEC = re.compile(r"\s*([A-Za-z][\w-]+)\s*(?::(.*)|\((.*)\)\s*)?", re.S)
 
 
-def load(source: str | os.PathLike[str], **reading: Any) -> Code:
+# `Any` stands for the quantum kinds, so that a typed caller with a classical code needs no cast.
+def load(source: str | os.PathLike[str], **reading: Any) -> Code | Any:
     """The code in a file, or a construction such as "gallager:n=200,dv=3,dc=4,seed=1".
 
     A file that exists wins over a construction of the same name. `reading` holds the options of
-    `Code.from_file`, which a construction does not take.
+    `Code.from_file`, which no construction takes but "css". It and "bb" give a `CSSCode`.
     """
     if _is_file(source, CODES):
         return Code.from_file(source, **reading)
+    name, _ = named(source) or ("", "")
+    if CODES[name].reads_files:
+        return _build(str(source), CODES, **reading)
     if Reading(**reading) != Reading():
         raise InputError(f"{source}: the options for reading a file do not apply to a construction")
     return _build(str(source), CODES)
@@ -197,7 +222,7 @@ def named(source: object) -> tuple[str, str] | None:
     return _name(match), match[2] or match[3] or ""
 
 
-def _build(spec: str, known: Mapping[str, Construction[T]]) -> T:
+def _build(spec: str, known: Mapping[str, Construction[T]], **reading: Any) -> T:
     match = _SPEC.fullmatch(spec)
     assert match
     name = _name(match)
@@ -208,7 +233,7 @@ def _build(spec: str, known: Mapping[str, Construction[T]]) -> T:
             if parameter.required and key not in arguments:
                 choices = parameter.choices and f", and must be one of {listed(parameter.choices)}"
                 raise InputError(f"{key} is missing{choices or ''}; {_takes(name, row)}")
-        return row.build(**arguments)
+        return row.build(**arguments, **reading)
 
 
 def parse(name: str, row: Construction[object], text: str) -> dict[str, Any]:
@@ -241,8 +266,10 @@ def _split(text: str) -> list[str]:
 
 
 def _value(parameter: Parameter, text: str) -> Any:
-    if parameter.kind == "text":
+    if parameter.kind in ("text", "polynomial"):
         return text
+    if parameter.kind == "file":
+        return os.path.expanduser(text)  # A shell leaves a ~ inside a word as it is.
     if parameter.kind == "local code":
         return local(text)
     if parameter.kind == "flag":
