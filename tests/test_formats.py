@@ -73,6 +73,42 @@ def test_saving_warns_of_what_a_format_leaves_out(tmp_path):
         Code.from_file(FIXTURES / "generalized-v1.json").save(tmp_path / "code.alist")
 
 
+def test_json_of_version_2_says_how_the_code_is_sent(tmp_path):
+    code = Code(H, punctured=[0], shortened=[1, 2], repeated={4: 3}).as_sent()
+    assert Code.from_file(FIXTURES / "sent-v2.json") == code
+    code.save(tmp_path / "code.json")
+    assert (tmp_path / "code.json").read_text() == (FIXTURES / "sent-v2.json").read_text()
+    with pytest.warns(InputWarning, match="punctured .*shortened .*repeated .*as sent"):
+        code.save(tmp_path / "code.alist")
+
+
+def test_json_is_written_in_the_oldest_version_that_holds_the_code(tmp_path):
+    for code, version in [
+        (Code(H, punctured=[0]), 1),
+        (Code(H, shortened=[0]), 2),
+        (Code(H, repeated={0: 2}), 2),
+        (Code(H).as_sent(), 2),
+    ]:
+        code.save(path := tmp_path / "code.json")
+        assert (json.loads(path.read_text())["version"], Code.from_file(path)) == (version, code)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        ('"version": 2', '"version": 1', '"shortened" needs "version": 2'),
+        ('"version": 2', '"version": true', "not True"),
+        ("[1, 2]", "[0, 2]", "line 7: position 0 can be only one of"),
+        ("[[4, 3]]", "[[4, 3], [4, 2]]", "line 8: .* twice"),
+        ("[[4, 3]]", "[4, 3]", "line 8: .* pairs"),
+        ("true", "1", "line 9: .* true or false"),
+    ],
+)
+def test_bad_marks_in_json_are_refused(saved, old, new, cause):
+    with pytest.raises(InputError, match=cause):
+        Code.from_file(saved((FIXTURES / "sent-v2.json").read_text().replace(old, new)))
+
+
 def test_a_failed_save_keeps_the_old_file(saved):
     path = saved("precious", "code.qc")
     with pytest.raises(InputError, match="shifted identity"):
@@ -186,7 +222,7 @@ def test_a_transposed_file_gets_a_warning_and_an_option(tmp_path):
         (BANNER + "2 3 2\n1 1 1\n2 2 2\n", "line 4: .* is 2, not 0 or 1"),
         (BANNER + "2 3 2\n1 1 1\n1 1 1\n", "line 4: .* twice"),
         (BANNER + "2 3 2\n1 1 1\n", "line 3: the file ends after 1 of its 2 entries"),
-        ('{"format": "tannerlp-code",\n"version": 2}', "line 2: this release reads version 1"),
+        ('{"format": "tannerlp-code",\n"version": 3}', "line 2: this release reads versions 1"),
         ('{"format": "tannerlp-code",\n"version"', "line 2: bad JSON"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "neither text nor"),
         (b"MATLAB 7.3 MAT-file" + bytes(200), "save with -v7"),

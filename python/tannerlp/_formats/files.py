@@ -106,6 +106,9 @@ def _left_out(graph: TannerGraph, name: str) -> list[str]:
         f"the alphabet ({describe(alphabet)})": not is_implied,
         "the grouping of rows into nodes": not graph.is_matrix,
         "the punctured positions": bool(graph.punctured) and name != "qc",
+        "the shortened positions": bool(graph.shortened),
+        "the repeated positions": bool(graph.repeated),
+        "that the code is taken as sent": graph.is_as_sent,
         "the merged groups": bool(graph.merged),
         "the symmetries": bool(graph.symmetries),
     }

@@ -12,7 +12,7 @@ import numpy as np
 from .. import _core
 from .._runtime.run import integer
 from .._tanner.alphabet import as_index_lists, describe, get_alphabet, identity
-from .._tanner.graph import TannerGraph, checked_node, checked_punctured
+from .._tanner.graph import TannerGraph, checked_node
 from .._tanner.limits import check_size
 from .._tanner.local import LocalCode
 from ..errors import InputError
@@ -20,10 +20,11 @@ from .reading import Reading
 from .text import LineError, at_line, quote
 
 FORMAT = "tannerlp-code"
-VERSION = 1
+VERSION = 2
 
 _REQUIRED = ("format", "version", "length", "local_codes", "nodes")
 _OPTIONAL = ("alphabet", "polynomial", "punctured", "merged", "symmetries")
+_SINCE_VERSION_2 = ("shortened", "repeated", "as_sent")
 _NOTES = ("name", "comment", "description")
 _GAP = re.compile(r"[\s,:]*")
 
@@ -107,10 +108,12 @@ def read(text: str, reading: Reading) -> TannerGraph:
         if root.get("format") != FORMAT:
             raise InputError(f'this JSON is not a code: "format" is not "{FORMAT}"')
     with document.at("version"):
-        if type(version := root.get("version")) is not int or version != VERSION:
-            raise InputError(f"this release reads version {VERSION}, not {quote(version)}")
+        if isinstance(version := root.get("version"), bool) or version not in (1, VERSION):
+            raise InputError(f"this release reads versions 1 and {VERSION}, not {quote(version)}")
     with document.at():
-        _fields("the code", root, _REQUIRED, _OPTIONAL)
+        if version == 1 and (newer := [key for key in _SINCE_VERSION_2 if key in root]):
+            raise InputError(f'"{newer[0]}" needs "version": 2')
+        _fields("the code", root, _REQUIRED, _OPTIONAL + _SINCE_VERSION_2)
     with document.at("length"):
         check_size(length := integer("the length", root["length"], 1))
     with document.at("alphabet"):
@@ -133,9 +136,7 @@ def read(text: str, reading: Reading) -> TannerGraph:
                 pair = checked_node(index, (local_codes[name], node["variables"]), length)
             yield pair
 
-    graph = TannerGraph.from_nodes(length, alphabet, nodes())
-    with document.at("punctured"):
-        graph = replace(graph, punctured=checked_punctured(root.get("punctured", ()), length))
+    graph = _marked(TannerGraph.from_nodes(length, alphabet, nodes()), document)
     with document.at("merged"):
         if groups := as_index_lists("merged nodes", root.get("merged", ()), len(graph.kinds)):
             graph = replace(graph, merged=tuple(map(tuple, graph.compile().merge(groups).merged())))
@@ -144,6 +145,28 @@ def read(text: str, reading: Reading) -> TannerGraph:
             graph = replace(graph, symmetries=images)
             graph.compile()
     return graph
+
+
+def _marked(graph: TannerGraph, document: _Document) -> TannerGraph:
+    """The graph with what the file says about how it is sent."""
+    root, marks = document.root, dict[str, Any]()
+    for key in ("punctured", "shortened", "repeated"):
+        with document.at(key):
+            marks[key] = _times(root.get(key, [])) if key == "repeated" else root.get(key, ())
+            marked = graph.marked(**marks)
+    with document.at("as_sent"):
+        if not isinstance(is_as_sent := root.get("as_sent", False), bool):
+            raise InputError(f'"as_sent" must be true or false, not {quote(is_as_sent)}')
+    return replace(marked, is_as_sent=is_as_sent)
+
+
+def _times(pairs: Any) -> dict[int, Any]:
+    if not (isinstance(pairs, list) and all(isinstance(p, list) and len(p) == 2 for p in pairs)):
+        raise InputError(f'"repeated" must list pairs of a position and times, not {quote(pairs)}')
+    times = {integer("a repeated position", at, 0): count for at, count in pairs}
+    if len(times) < len(pairs):
+        raise InputError('"repeated" lists a position twice')
+    return times
 
 
 def _alphabet(root: dict[str, Any], reading: Reading) -> _core.Alphabet:
@@ -181,12 +204,15 @@ def _local_code(name: str, entry: Any, alphabet: _core.Alphabet) -> LocalCode:
 
 
 def write(graph: TannerGraph) -> bytes:
-    """One local code, node, group or symmetry a line."""
+    """One local code, node, group or symmetry a line, in the oldest version that holds them."""
     name, polynomial = graph.alphabet_id
-    head = {"format": FORMAT, "version": VERSION, "length": graph.length, "alphabet": name}
+    sent = zip(_SINCE_VERSION_2, (graph.shortened, graph.repeated, graph.is_as_sent), strict=True)
+    newer = {key: value for key, value in sent if value}
+    version = VERSION if newer else 1
+    head = {"format": FORMAT, "version": version, "length": graph.length, "alphabet": name}
     head |= {"polynomial": polynomial} if polynomial else {}
     head |= {"punctured": graph.punctured} if graph.punctured else {}
-    fields = [f'"{key}": {json.dumps(value)}' for key, value in head.items()]
+    fields = [f'"{key}": {json.dumps(value)}' for key, value in (head | newer).items()]
 
     def block(key: str, brackets: str, lines: list[str]) -> None:
         inside = "\n    " + ",\n    ".join(lines) + "\n  " if lines else ""

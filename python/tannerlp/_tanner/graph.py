@@ -208,10 +208,6 @@ def checked_node(index: int, node: Any, length: int) -> tuple[LocalCode, Indices
     return local, ascending if is_symmetric else symbols
 
 
-def checked_punctured(positions: object, length: int) -> tuple[int, ...]:
-    return tuple(sorted(set(as_indices("punctured positions", positions, length).tolist())))
-
-
 def _checked_repeats(repeated: object, length: int) -> dict[int, int]:
     if not isinstance(repeated, Mapping):
         if repeated is None or (isinstance(repeated, tuple) and not repeated):
