@@ -192,3 +192,14 @@ def test_the_command_refuses_in_one_line_and_loses_nothing(
     assert (result.status, result.out, result.err.count("\n")) == (2, "", 1)
     assert cause in result.err
     assert Polyhedron.from_file("kept.ine") == SEGMENT
+
+
+def test_options_are_read_word_by_word_as_cddlib_and_lrs_do(read):
+    body = "begin\n2 2 integer\n0 1\n1 -2\nend\n"
+    assert read(f"segment linearity 1 1\n{body}").linearity == (0,)
+    assert read(f"linearity 2, 1, 2\n{body}").linearity == (0, 1)
+    assert read(f"linearity 2\n1 2\n{body}").linearity == (0, 1)
+    with pytest.warns(tl.InputWarning, match="line 2 replaces"):
+        assert read(f"linearity 1 1\nlinearity 1 2\n{body}").linearity == (1,)
+    with pytest.warns(tl.InputWarning, match="`nonnegative` is ignored"):
+        assert read(f"{body}nonnegative\n") == SEGMENT

@@ -20,12 +20,18 @@ _BEGIN = re.compile(r"(?<!\S)begin(?=[ \t]*$|[ \t]+[0-9*])", re.I | re.M)
 _END = re.compile(r"(?<!\S)end(?!\S)", re.I)
 _SIZE = re.compile(r"\s*([0-9]{1,18}|\*+)\s+([0-9]{1,18})\s+(?:integer|rational|real)(?!\S)", re.I)
 _REPRESENTATION = re.compile(r"(?<!\S)([HV])-representation(?!\S)", re.I)
+# cddlib and lrs read word by word, so an option need not begin its line.
 _LINEARITY = re.compile(
-    r"(?:^[ \t]*|(?<=representation)[ \t]+)(?:linearity|equality|partial_enum)(?!\S)(.*)",
+    r"(?:^[ \t]*|(?<=representation)[ \t]+|(?<!\S)(?=\S+\s+[0-9]))"
+    r"(?:linearity|equality|partial_enum)(?!\S)((?:[\s,]+[0-9]+(?![^\s,]))*)(?=(.{0,40}))",
     re.I | re.M,
 )
 _HULL = re.compile(r"^[ \t]*hull[ \t]*$", re.I | re.M)
-_NONNEGATIVE = re.compile(r"^[ \t]*nonnegative[ \t]*$", re.I | re.M)
+_LATE_HULL = re.compile(r"(?<!\S)hull(?!\S)", re.I)
+_NONNEGATIVE = re.compile(
+    r"(?:^[ \t]*|(?<=representation)[ \t]+)nonnegative(?=[ \t]*$|[ \t]+linearity)", re.I | re.M
+)
+_NONNEGATIVE_WORD = re.compile(r"(?<!\S)nonnegative(?!\S)", re.I)
 _OTHER_JOB = re.compile(r"^[ \t]*(maximize|minimize|project|eliminate|redund)\b", re.I | re.M)
 _SMALL_INTEGERS = re.compile(r"(?:-?[0-9]{1,18} )*")
 # A decimal this long is more likely a rounded number than an exact one.
@@ -87,20 +93,22 @@ def parse(content: str, path: text.FilePath) -> Table:
         raise LineError(_line(content, second.start()), "a second `begin`; keep one polyhedron")
 
     body = content[size.end() : end.start()]
-    options = content[: begin.start()] + "\n" * content.count("\n", begin.start(), end.end())
-    options += content[end.end() :]
-    representation = _representation(options, path)
+    early, late = content[: begin.start()], content[end.end() :]
+    options = early + "\n" * content.count("\n", begin.start(), end.end()) + " " + late
+    representation = _representation(options, _LATE_HULL.search(late) is not None, path)
     numbered = _read_rows(body, first_line, count, columns)
-    linearity = _linearity(options, len(numbered))
+    linearity = _linearity(options, len(numbered), path)
     rows = [row for _, row in numbered]
     if representation == "V":
         for index, (line, row) in enumerate(numbered):
             with text.at_line(line):
                 _rows.check_generator(row, index in linearity)
-    if option := _NONNEGATIVE.search(options):
+    if option := _NONNEGATIVE.search(early):
         if representation == "V":
             raise LineError(_line(options, option.start()), "`nonnegative` needs inequalities")
         rows += [tuple(int(i == j) for j in range(columns)) for i in range(1, columns)]
+    elif _NONNEGATIVE_WORD.search(options):
+        text.warn(path, "`nonnegative` is ignored; it counts on a line of its own before `begin`")
     if option := _OTHER_JOB.search(options):
         text.warn(path, f"the option `{option[1]}` is ignored")
     if _ROUNDED.search(body):
@@ -116,9 +124,9 @@ def _line(content: str, position: int) -> int:
     return content.count("\n", 0, position) + 1
 
 
-def _representation(options: str, path: text.FilePath) -> str:
+def _representation(options: str, has_hull: bool, path: text.FilePath) -> str:
     named = {kind.upper() for kind in _REPRESENTATION.findall(options)}
-    if _HULL.search(options):
+    if has_hull or _HULL.search(options):
         named.add("V")
     if len(named) > 1:
         raise InputError("the file claims to be both an H-representation and a V-representation")
@@ -128,21 +136,27 @@ def _representation(options: str, path: text.FilePath) -> str:
     return named.pop() if named else "H"
 
 
-def _linearity(options: str, count: int) -> set[int]:
-    listed: set[int] = set()
+def _linearity(options: str, count: int, path: text.FilePath) -> set[int]:
+    """The rows that the last such option lists, as in cddlib."""
+    listed: set[int] | None = None
     for match in _LINEARITY.finditer(options):
-        words = match[1].split()
-        if not all(re.fullmatch("[0-9]{1,18}", word) for word in words):
-            cause = f"the linearity must be whole numbers, not {quote(match[1].strip())}"
+        words = match[1].replace(",", " ").split()
+        if any(len(word) > 18 for word in words) or re.match(r"[\s,]*[-+.0-9]", match[2]):
+            cause = (
+                f"the linearity must be whole numbers, not {quote((match[1] + match[2]).strip())}"
+            )
         elif not words or int(words[0]) != len(words) - 1:
             cause = "the linearity must be a count, and then that many row numbers"
         elif bad := [row for row in map(int, words[1:]) if not 1 <= row <= count]:
             cause = f"the linearity names row {bad[0]}, but the rows are 1 to {count}"
         else:
-            listed.update(int(word) - 1 for word in words[1:])
+            earlier, listed = listed, {int(word) - 1 for word in words[1:]}
+            if earlier not in (None, listed):
+                line = _line(options, match.start(1))
+                text.warn(path, f"the linearity of line {line} replaces the one before it")
             continue
-        raise LineError(_line(options, match.end()), cause)
-    return listed
+        raise LineError(_line(options, match.start(1)), cause)
+    return listed or set()
 
 
 def _lines(body: str, line: int) -> Iterator[tuple[int, list[str]]]:
