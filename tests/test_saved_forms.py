@@ -4,6 +4,7 @@ import bz2
 import gzip
 import io
 import textwrap
+import warnings
 
 import numpy as np
 import pytest
@@ -229,3 +230,73 @@ def test_llrs_come_from_array_files_too(saved):
 def test_nonbinary_llrs_may_take_a_line_a_symbol(saved):
     llrs = np.arange(24).reshape(2, 12) / 4
     assert np.array_equal(read_llrs(saved(grid(llrs.reshape(-1, 3), " ")), 4, 4), llrs)
+
+
+FRAME = [-2.5, 1.5, -0.5, 3.0, -1.25, 2.0, -4.0]
+
+
+def frame_as(form):
+    return "".join(form.format(llr, bit=bit, one=bit + 1) + "\n" for bit, llr in enumerate(FRAME))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "0\n" + frame_as("{}"),
+        ",0\n" + frame_as("{bit},{}"),
+        "bit,llr\n" + frame_as("{bit},{}"),
+        "position;value\n" + frame_as("{one};{}"),
+        "LLR\tbit\n" + frame_as("{}\t{bit}"),
+        frame_as("{bit} {}"),
+        frame_as("{},a weak bit"),
+        "llr,remark\n" + frame_as("{},").replace("3.0,", '3.0,"strong, 2 copies"'),
+        "name;llr\n" + frame_as("bit {bit};{}").replace(".", ","),
+    ],
+)
+def test_headings_numbering_and_remarks_are_not_llrs(saved, text):
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*(left out|read as a heading)$")
+        assert read_llrs(saved(text), 7).tolist() == [FRAME]
+
+
+def test_a_first_llr_of_zero_is_kept(saved):
+    assert read_llrs(saved("0\n" + frame_as("{}")), 8).tolist() == [[0, *FRAME]]
+
+
+def test_frames_may_hold_only_what_is_sent(saved):
+    sent = np.arange(36).reshape(4, 9) + 0.5
+    assert read_llrs(saved(grid(sent, " ")), 12, sent=9).tolist() == sent.tolist()
+    whole = sent.reshape(3, 12)
+    assert read_llrs(saved(grid(whole, " ")), 12, sent=9).tolist() == whole.tolist()
+    assert read_llrs(saved(grid(sent[:1].T, " ")), 12, sent=9).tolist() == sent[:1].tolist()
+    with pytest.raises(InputError, match=r"12 LLRs, not 6.*punctured.*a frame has 9"):
+        read_llrs(saved(grid(sent[:1, :6], " ")), 12, sent=9)
+
+
+def test_a_column_that_fits_both_lengths_is_whole_only_with_zeros_for_punctured_bits(saved):
+    values = np.arange(36) + 0.5
+    with pytest.warns(InputWarning, match="4 frames of 9, but could be 3 of 12.*punctured"):
+        assert read_llrs(saved(grid(values[:, None], " ")), 12, sent=9).shape == (4, 9)
+    values.reshape(3, 12)[:, :3] = 0
+    with pytest.warns(InputWarning, match="3 frames of 12, but could be 4 of 9"):
+        assert read_llrs(saved(grid(values[:, None], " ")), 12, sent=9).shape == (3, 12)
+
+
+@pytest.mark.parametrize("separator", ",;\t")
+def test_a_headed_column_of_blanks_is_not_dropped_in_silence(saved, separator):
+    with pytest.warns(InputWarning, match="'d' is blank"):
+        Code.from_file(saved("a,b,c,d\n1,0,1,\n0,1,1,\n".replace(",", separator)))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "%%MatrixMarket matrix coordinate real general\n1 1 1\n1 1 .1000000E+01\n",
+        "%%MatrixMarket matrix array real general\n1 1\n1.0D+00\n",
+        "1 1 1\n0\n",
+        '// exported\n{"format": "tannerlp-code", "version": 1.0, "length": 1, "local_codes": '
+        '{"a": {"parity_check": [[1]]}}, "nodes": [{"local_code": "a", "variables": [0]}]}',
+    ],
+)
+def test_rare_spellings_of_the_smallest_code_are_read(saved, text):
+    assert Code.from_file(saved(text)) == Code([[1]])

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from . import _core
 from ._formats import files
-from ._formats.reading import Reading
+from ._formats.reading import UNSTATED, Reading
 from ._runtime import run as _run
 from ._tanner.alphabet import (
     Indices,
@@ -77,16 +77,21 @@ class Code:
         *,
         transpose: bool = False,
         alphabet: str | int | None = None,
-        coefficients: str = "integer",
+        coefficients: str = UNSTATED,
         polynomial: int | str | None = None,
+        lift: int | None = None,
+        length: int | None = None,
+        format: str | None = None,
     ) -> "Code":
-        """Read a code. The format is told from the content.
+        """Read a code. The layout is told from the content, unless `format` names it.
 
-        `transpose` reads a matrix that was saved with one row a symbol. `alphabet` and
-        `polynomial` supply what the file does not state. The `coefficients` of a nonbinary alist
-        are each an element's "integer" in the polynomial basis, its "exponent", or "exponent+1".
+        `transpose` reads a matrix that was saved with one row a symbol. `alphabet`, `polynomial`,
+        the circulant size `lift` and the `length` supply what the file does not state. Nonbinary
+        `coefficients` are each an element's "integer" in the polynomial basis, its "exponent", or
+        "exponent+1"; left out, they follow the layout's own rule if it has one.
         """
-        return cls._of(files.read(path, Reading(transpose, alphabet, coefficients, polynomial)))
+        reading = Reading(transpose, alphabet, coefficients, polynomial, lift, length, format)
+        return cls._of(files.read(path, reading))
 
     @classmethod
     def generalized(

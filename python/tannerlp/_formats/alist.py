@@ -1,23 +1,23 @@
 """MacKay's alist format: binary and nonbinary, in full or with the columns' lists only."""
 
-from dataclasses import dataclass
+import contextlib
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .. import _core
-from .._tanner.alphabet import Indices, Symbols, describe, least_factor, products
+from .._tanner.alphabet import Indices, Symbols
 from .._tanner.limits import MAX_EDGES, check_size
 from .._tanner.matrix import Matrix, starts_of
-from ..errors import InputError
+from ..errors import InputError, LimitError
+from . import coefficients
 from .reading import Reading
+from .source import Found, Source
+from .table import is_bracketed
 from .text import LineError, at_line
 from .tokens import Tokens, lines_of
-
-_MEANINGS = {
-    "integer": "integers in the polynomial basis",
-    "exponent": "exponents",
-    "exponent+1": "exponents plus one",
-}
 
 
 @dataclass(frozen=True)
@@ -36,6 +36,8 @@ class _Header:
     alphabet: _core.Alphabet
     coefficients: str | None
     """How coefficients are written. None in a binary alist, which has none."""
+    first: int = 1
+    """The least index. Where it is 1, a 0 is padding."""
 
     @property
     def stride(self) -> int:
@@ -43,8 +45,32 @@ class _Header:
         return 1 if self.coefficients is None else 2
 
 
-def read(tokens: Tokens, is_nonbinary: bool, reading: Reading) -> tuple[Matrix, str | None]:
-    """The matrix, and for a nonbinary file a sentence that says how it was read."""
+def is_possible(source: Source) -> bool:
+    """Whether the file does not begin with a row of bits or a bracket."""
+    first = source.head[0]
+    return not (len(first) > 2 and set(first) <= {"0", "1"}) and not is_bracketed(source.body)
+
+
+def read(source: Source, first: int | None = None) -> Found:
+    tokens, width = source.tokens, int(source.widths[0])
+    if width not in (2, 3):  # The header is wrapped like the rest, so only a fit tells.
+        with contextlib.suppress(InputError):
+            return _read(tokens, True, first, source.reading)
+    try:
+        return _read(tokens, width == 3, first, source.reading)
+    except InputError as error:
+        if isinstance(error, LimitError) or not source.body.titles:
+            raise
+        raise InputError(
+            f"{error} (line {source.body.titles[-1][0]} was read as a title)"
+        ) from None
+
+
+def read_from_zero(source: Source) -> Found:
+    return read(source, first=0)
+
+
+def _read(tokens: Tokens, is_nonbinary: bool, first: int | None, reading: Reading) -> Found:
     size = 5 if is_nonbinary else 4
     if len(tokens) <= size:
         raise tokens.error(size, "the alist ends before its lists begin")
@@ -59,16 +85,57 @@ def read(tokens: Tokens, is_nonbinary: bool, reading: Reading) -> tuple[Matrix, 
         alphabet,
         reading.coefficients if is_nonbinary else None,
     )
-    body = tokens[size:]
-    try:
-        matrix = _read_full(header, body)
-    except InputError as as_full:
+    body, degree_line = tokens[size:], int(tokens.lines[size - 1])
+
+    def matrix_from(first: int) -> Matrix:
+        counted = replace(header, first=first)
         try:
-            matrix = _read_short(header, body, int(tokens.lines[size - 1]), reading)
-        except InputError as as_short:
-            raise (as_short if _looks_short(header, body) else as_full) from None
-    meaning = f"coefficients read as {_MEANINGS[reading.coefficients]}, over {describe(alphabet)}"
-    return matrix, meaning if is_nonbinary else None
+            return _read_full(counted, body)
+        except InputError as as_full:
+            try:
+                return _read_short(counted, body, degree_line, reading)
+            except InputError as as_short:
+                raise (as_short if _looks_short(header, body) else as_full) from None
+
+    if first is None:
+        matrix, first = _counted_as_fits(header, body, matrix_from, reading)
+    else:
+        matrix = matrix_from(first)
+    how = coefficients.meaning(reading.coefficients, alphabet) * is_nonbinary
+    details = ", ".join(filter(None, ["counted from 0" * (first == 0), how]))
+    return Found(matrix, details, is_assumed=bool(how))
+
+
+def _counted_as_fits(
+    header: _Header, body: Tokens, matrix_from: Callable[[int], Matrix], reading: Reading
+) -> tuple[Matrix, int]:
+    """The matrix and its least index. A short alist from 0 also reads as one that lacks a check."""
+    try:
+        matrix = matrix_from(1)
+    except InputError:
+        if _has_early_zero(body):
+            with contextlib.suppress(InputError):
+                return matrix_from(0), 0
+        raise
+    if len(matrix.rows) and matrix.rows[-1] < matrix.height - 1 and not body.values.all():
+        doubts = list(reading.warnings)
+        with contextlib.suppress(InputError):
+            from_zero = matrix_from(0)
+            reading.warnings[:] = doubts
+            if _has_early_zero(body[:: header.stride]):
+                return from_zero, 0
+            if reading.format is None:
+                reading.warnings.append(
+                    "0 was read as padding, which leaves the last check empty; --format alist "
+                    "confirms that, and --format alist-from-0 reads 0 as the first check"
+                )
+    return matrix, 1
+
+
+def _has_early_zero(indices: Tokens) -> bool:
+    """Whether a 0 comes before another number of its line, as padding does not."""
+    values, is_same_line = indices.values, np.diff(indices.lines) == 0
+    return bool(((values[:-1] == 0) & (values[1:] != 0) & is_same_line).any())
 
 
 def _looks_short(header: _Header, body: Tokens) -> bool:
@@ -85,33 +152,19 @@ def _entries(header: _Header, lists: Tokens) -> tuple[Tokens, Symbols]:
         starts = lists.line_starts()
         odd = starts[np.argmax(np.diff(starts) % 2)]
         raise lists.error(odd, "an index lacks its coefficient")
-    kept = np.flatnonzero(lists.values[:: header.stride]) * header.stride
-    indices = Tokens(lists.values[kept], lists.lines[kept], lists.is_open)
+    pairs = lists[:: header.stride]
+    is_kept = _is_index(header, pairs)
+    indices = pairs.where(is_kept)
+    indices = replace(indices, values=indices.values + 1 - header.first)
     if header.coefficients is None:
-        return indices, np.ones(len(kept), np.uint8)
-    written = Tokens(lists.values[kept + 1], lists.lines[kept + 1], lists.is_open)
-    q, least = header.alphabet.size, int(header.coefficients != "exponent")
-    try:
-        written.check_range(f"a coefficient read as {header.coefficients}", least, q - 1)
-    except InputError as error:
-        raise InputError(f"{error}; --coefficients chooses the reading") from None
-    if header.coefficients == "integer":
-        return indices, written.values.astype(np.uint8)
-    return indices, _powers(header.alphabet)[(written.values - least) % (q - 1)]
+        return indices, np.ones(len(indices), np.uint8)
+    written, most = lists[1::2].where(is_kept), header.alphabet.size - 1
+    return indices, coefficients.nonzero(written, header.coefficients, header.alphabet, most)
 
 
-def _powers(alphabet: _core.Alphabet) -> Symbols:
-    """The powers of x, or in a prime field those of the least primitive root."""
-    table, q = products(alphabet), alphabet.size
-    for base in range(1, q) if alphabet.polynomial is None else [least_factor(q)]:
-        powers = [1]
-        for _ in range(q - 2):
-            powers.append(int(table[powers[-1], base]))
-        if len(set(powers) - {0}) == q - 1:
-            return np.array(powers, np.uint8)
-    raise InputError(
-        f"exponents need a field with a primitive polynomial, which {describe(alphabet)} is not"
-    )
+def _is_index(header: _Header, indices: Tokens) -> NDArray[np.bool_]:
+    """Padding is the number below the least index."""
+    return np.asarray(indices.values != header.first - 1)
 
 
 def _part(
@@ -203,7 +256,7 @@ def _read_short(header: _Header, body: Tokens, degree_line: int, reading: Readin
         raise body.error(starts[odd[0]], "an index lacks its coefficient")
     indices, values = _entries(header, body)
     owners = np.repeat(np.arange(n), np.diff(starts) // header.stride)
-    owners = owners[body.values[:: header.stride] != 0]
+    owners = owners[_is_index(header, body[:: header.stride])]
     matrix = _part(header, header.columns, owners, indices, values)
     for side, lists in ((header.columns, matrix.columns), (header.rows, matrix.rows)):
         degrees = np.bincount(lists, minlength=1)

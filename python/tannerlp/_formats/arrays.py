@@ -1,4 +1,4 @@
-"""NumPy's .npy and .npz, SciPy's sparse .npz and MATLAB's .mat. Nothing is ever unpickled.
+"""NumPy's .npy and .npz, SciPy's sparse .npz, and MATLAB's and Octave's files. None is unpickled.
 
 The libraries trust a file's header, so each size is checked against the content before they see it.
 """
@@ -6,11 +6,8 @@ The libraries trust a file's header, so each size is checked against the content
 import contextlib
 import io
 import math
-import re
-import struct
 import warnings
 import zipfile
-import zlib
 from collections.abc import Iterator
 from typing import Any
 
@@ -20,29 +17,39 @@ from numpy.typing import NDArray
 from .._tanner.limits import check_size
 from .._tanner.matrix import Matrix
 from ..errors import InputError
-from .text import MAX_BYTES, check_bytes, quote
+from . import mat, octave
+from .source import Source
+from .text import check_bytes
+from .variables import choose
 
 _NPY, _ZIP = b"\x93NUMPY", (b"PK\x03\x04", b"PK\x05\x06")
-_MAT = re.compile(rb"MATLAB ([0-9.]+) MAT-file")
-_MAT_MATRIX, _MAT_COMPRESSED = 14, 15
-_MAT_NUMBER_TYPES = {1, 2, 3, 4, 5, 6, 7, 9, 12, 13}
-_MAT_SPARSE, _MAT_NUMBER_CLASSES = 5, range(5, 16)
 
 
 def is_array_file(data: bytes) -> bool:
-    return data.startswith((_NPY, *_ZIP)) or _MAT.match(data) is not None
+    return data.startswith((_NPY, *_ZIP)) or mat.matches(data) or octave.matches(data)
+
+
+def matches(source: Source) -> bool:
+    return is_array_file(source.data)
 
 
 def read(data: bytes, name: str) -> Any:
     """The file's NumPy or SciPy array: its only one, or else the one called `name`."""
+    return read_named(data, name)[1]
+
+
+def read_named(data: bytes, name: str) -> tuple[str | None, Any]:
+    """The same array, after its name in the file, if it has one."""
     if data.startswith(_NPY):
         with _reading(".npy"):
-            return _npy(data)
+            return None, _npy(data)
     if data.startswith(_ZIP):
         with _reading(".npz"):
             return _npz(data, name)
-    with _reading(".mat"):
-        return _mat(data, name)
+    is_mat = mat.matches(data)
+    with _reading(".mat" if is_mat else "Octave"):
+        key, array = choose(mat.variables(data) if is_mat else octave.variables(data), name)
+        return key, _checked(array)
 
 
 @contextlib.contextmanager
@@ -72,7 +79,7 @@ def _npy(data: bytes) -> NDArray[Any]:
     return array.reshape(shape, order="F" if is_fortran else "C")
 
 
-def _npz(data: bytes, name: str) -> Any:
+def _npz(data: bytes, name: str) -> tuple[str | None, Any]:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         members = [member for member in archive.infolist() if member.filename.endswith(".npy")]
         if not members:
@@ -80,14 +87,14 @@ def _npz(data: bytes, name: str) -> Any:
         check_bytes(sum(member.file_size for member in members))
         contents = {m.filename[:-4]: archive.open(m).read(m.file_size) for m in members}
     if not {"format", "shape", "data"} <= contents.keys():
-        if name in contents:
-            return _npy(contents[name])
-        return _choose({key: _npy(content) for key, content in contents.items()}, name)
+        if name in contents and (array := _npy(contents[name])).size > 1:
+            return name, array
+        return choose({key: _npy(content) for key, content in contents.items()}, name)
     from scipy.sparse import load_npz
 
     shape = {key: _npy(content) for key, content in contents.items()}["shape"].tolist()
     check_size(shape[-1], shape[0])
-    return _checked(load_npz(io.BytesIO(data)))
+    return None, _checked(load_npz(io.BytesIO(data)))
 
 
 def _checked(array: Any) -> Any:
@@ -97,71 +104,6 @@ def _checked(array: Any) -> Any:
         if (array.indptr[1:] < array.indptr[:-1]).any():
             raise ValueError("the pointers descend")
     return array
-
-
-def _choose(found: dict[str, Any], name: str) -> Any:
-    numeric = {key: array for key, array in found.items() if array.dtype.kind in "biufc"}
-    named = [key for key in numeric if key == name]
-    named = named or [key for key in numeric if key.lower() == name.lower()]
-    keys = named or [key for key in numeric if math.prod(numeric[key].shape) > 1] or list(numeric)
-    if not keys:
-        raise InputError("the file holds no array of numbers")
-    if len(keys) > 1:
-        raise InputError(f"the file holds the arrays {quote(keys)}; call the one to read {name}")
-    return numeric[keys[0]]
-
-
-def _mat(data: bytes, name: str) -> Any:
-    """Hand SciPy the well-formed arrays of numbers only: it can crash on a damaged one."""
-    from scipy.io import loadmat
-
-    if data.startswith(b"MATLAB 7.3"):
-        raise InputError("MATLAB's -v7.3 files are not read; save with -v7")
-    order = {b"IM": "<", b"MI": ">"}[data[126:128]]
-    kept, total = [data[:128]], 0
-    for kind, content in _elements(memoryview(data)[128:], order):
-        if kind == _MAT_COMPRESSED:
-            inflater = zlib.decompressobj()
-            unpacked = inflater.decompress(content, MAX_BYTES + 1 - total)
-            check_bytes(total := total + len(unpacked))
-            kind, content = next(_elements(memoryview(unpacked), order))
-        if kind == _MAT_MATRIX and _holds_numbers(content, order):
-            kept += [struct.pack(f"{order}II", kind, len(content)), bytes(content)]
-    stream: Any = io.BytesIO(b"".join(kept))
-    loaded = loadmat(stream)
-    found = {key: array for key, array in loaded.items() if not key.startswith("__")}
-    return _checked(_choose(found, name))
-
-
-def _elements(data: memoryview, order: str) -> Iterator[tuple[int, memoryview]]:
-    """The type and the content of each data element of a MAT-file, version 5."""
-    while len(data):
-        kind, size = struct.unpack_from(f"{order}II", data)
-        if kind >> 16:  # Up to four bytes share the tag.
-            kind, size, start, end = kind & 0xFFFF, kind >> 16, 4, 8
-        else:
-            start, end = 8, 8 + size + (0 if kind == _MAT_COMPRESSED else -size % 8)
-        if start + size > min(end, len(data)):
-            raise ValueError("an element is cut short")
-        yield kind, data[start : start + size]
-        data = data[end:]
-
-
-def _holds_numbers(content: memoryview, order: str) -> bool:
-    """Whether a variable is a real array, dense or sparse, with the parts that its class has."""
-    flags = struct.unpack_from(f"{order}I", content, 8)[0] if len(content) else 0
-    if flags & 0xFF not in _MAT_NUMBER_CLASSES or flags & 0x800:
-        return False
-    parts = list(_elements(content, order))
-    is_sparse = flags & 0xFF == _MAT_SPARSE
-    if len(parts) != (6 if is_sparse else 4) or len(parts[0][1]) != 8:
-        raise ValueError("parts are missing")
-    if any(kind not in _MAT_NUMBER_TYPES for kind, _ in parts[3:]):
-        raise ValueError("a part has an unknown type")
-    if is_sparse:
-        height, width = struct.unpack(f"{order}ii", parts[1][1])
-        check_size(max(width, 1), height)
-    return True
 
 
 def write_npy(matrix: Matrix) -> bytes:

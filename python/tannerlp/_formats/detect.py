@@ -1,122 +1,191 @@
-"""Telling an alist, a QC table and a dense matrix apart, since none of them names itself."""
+"""The one table of layouts, and how a file finds its row."""
 
-import contextlib
-import re
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from typing import Protocol
 
-import numpy as np
-
-from .._tanner.matrix import Matrix
+from .._tanner.graph import TannerGraph
 from ..errors import InputError, LimitError
-from . import alist, dense, qc, table
-from .body import HEAD_WORDS, Body
+from . import (
+    alist,
+    arrays,
+    coordinates,
+    dense,
+    dvb,
+    generalized,
+    lifting_sets,
+    mmx,
+    nonbinary_rows,
+    pchk,
+    peg,
+    qc,
+    rows,
+    shifts,
+)
 from .reading import Reading
-from .text import LineError
-from .tokens import Tokens
+from .source import Found, NeedsOption, Source
+from .text import quote
 
-_BIT = re.compile(r"[01]([.,]0*)?(e[-+]?0+)?|true|false", re.I)
-_WHOLE = re.compile(r"([0-9]{1,18})(\.0*)?")
+# Only a small file is likely to satisfy two layouts by chance.
+_MOST_BYTES_TO_COMPARE = 1 << 16
+
+
+class TextReader(Protocol):
+    def matches(self, text: str, /) -> bool: ...
+    def read(self, text: str, /) -> object: ...
 
 
 @dataclass(frozen=True)
-class Found:
-    matrix: Matrix
-    punctured: tuple[int, ...] = ()
-    meaning: str | None = None
-    """How the coefficients of a nonbinary alist were read."""
+class Layout:
+    name: str
+    """The value of --format that asks for it."""
+    title: str
+    matches: Callable[[Source], bool]
+    read: Callable[[Source], object]
+    is_guess: bool = False
+    """Whether a match leaves room for the rows below."""
+
+    @staticmethod
+    def of_text(name: str, title: str, reader: TextReader) -> "Layout":
+        """A row for a module that reads text and takes no options."""
+
+        def read(source: Source) -> object:
+            if replace(source.reading, format=None) != Reading():
+                raise InputError(f"the options for reading a matrix do not apply to {title}")
+            return reader.read(source.text)
+
+        return Layout(name, title, lambda source: reader.matches(source.text), read)
 
 
-def read(body: Body, reading: Reading) -> Found:
-    """A header starts with sizes, where a matrix starts with symbols.
-
-    The first lines choose the likely reader, whose error is the one reported. The other reader
-    gets its turn wherever the first line leaves room for doubt.
-    """
-    first, second = body.head()
-    if table.is_bracketed(body) or (len(first) > 2 and all(map(_BIT.fullmatch, first))):
-        return _dense(body, reading)
-    q = 2 if reading.alphabet is None else reading.alphabet_of().size
-    if len(first) == 2 and _is_row_of(first, second) and not _are_symbols(first, 2):
-        with contextlib.suppress(InputError):
-            return _with_header(body, reading)
-        return _sized(body, first, reading)
-    is_dense = _looks_dense(first, second, q)
-    likely, other = (_dense, _with_header) if is_dense else (_with_header, _dense)
-    try:
-        return likely(body, reading)
-    except LimitError:
-        raise
-    except InputError as error:
-        if is_dense or _are_symbols(first, q):
-            with contextlib.suppress(InputError):
-                return other(body, reading)
-        if body.titles and not is_dense:
-            raise InputError(f"{error} (line {body.titles[-1][0]} was read as a title)") from None
-        raise
+def _guess(name: str, matches: Callable[[Source], bool]) -> Layout:
+    return Layout(name, _BARE[name][0], matches, _BARE[name][1], is_guess=True)
 
 
-def _whole(word: str) -> int | None:
-    match = _WHOLE.fullmatch(word)
-    return int(match[1]) if match else None
+_BARE: dict[str, tuple[str, Callable[[Source], Found]]] = {
+    "alist": ("an alist", alist.read),
+    "alist-from-0": ("an alist", alist.read_from_zero),
+    "coordinates": ("a list of coordinates", coordinates.read),
+    "dense": ("a dense matrix", dense.read),
+    "dvb": ("a DVB table of addresses", dvb.read),
+    "nonbinary-rows": ("a list of nonbinary checks", nonbinary_rows.read),
+    "peg": ("a PEG file", peg.read),
+    "qc": ("a QC table", qc.read),
+    "rows": ("a list of checks", rows.read),
+    "shifts": ("a table of shifts", shifts.read),
+}
+
+# The first row that matches and reads wins. If none reads, the first that matched gives the error,
+# so a layout comes early for a file that is likely in it, and late for one that might be.
+LAYOUTS: list[Layout] = [
+    # Files that name themselves. The binary ones come before anything asks for text.
+    Layout("array", "an array file", arrays.matches, dense.read_array_file),
+    Layout("pchk", "a pchk file", pchk.matches, pchk.read),
+    Layout("json", "code JSON", generalized.matches, generalized.read),
+    Layout("mtx", "Matrix Market", mmx.matches, mmx.read),
+    Layout("coordinates", "a list of coordinates", coordinates.has_header, coordinates.read),
+    Layout("lifting-sets", "a table of lifting sets", lifting_sets.matches, lifting_sets.read),
+    # Bare numbers.
+    _guess("qc", qc.fits_lift),
+    _guess("shifts", shifts.is_likely),
+    _guess("dvb", dvb.is_likely),
+    _guess("rows", rows.has_header),
+    _guess("coordinates", coordinates.is_likely),
+    _guess("peg", peg.matches),
+    _guess("dense", dense.is_likely),
+    _guess("nonbinary-rows", nonbinary_rows.is_likely),
+    _guess("qc", qc.is_likely),
+    _guess("alist", alist.is_possible),
+    _guess("qc", qc.is_possible),
+    _guess("nonbinary-rows", nonbinary_rows.is_possible),
+    _guess("dense", dense.is_possible),
+    _guess("rows", rows.is_possible),
+    _guess("shifts", shifts.is_possible),
+    _guess("dvb", dvb.is_possible),
+    _guess("alist-from-0", lambda source: False),
+]
+# The header confirms so much here that a file which reads is in no other layout.
+_CONCLUSIVE = ("peg",)
+_TAKE_LIFT = ("array", "lifting-sets", "qc", "shifts")
+_ALIASES = {"csv": "dense", "txt": "dense", "mmx": "mtx", "mm": "mtx"}
+_ALIASES |= dict.fromkeys(("npy", "npz", "mat"), "array")
 
 
-def _are_symbols(words: list[str], q: int) -> bool:
-    return all(_whole(word) in range(q) for word in words)
+def names() -> list[str]:
+    return sorted({layout.name for layout in LAYOUTS})
 
 
-def _looks_dense(first: list[str], second: list[str], q: int) -> bool:
-    bits = sum(_BIT.fullmatch(word) is not None for word in first)
-    if 2 * bits > len(first) or not first or first[0].startswith("0"):
-        return True
-    if len(first) > 3:  # A header that is wrapped like the lists begins with descending sizes.
-        length, checks, *degrees = (_whole(word) or 0 for word in first[:4])
-        return not length > checks >= max(degrees) > 1 or _are_symbols(first, q)
-    if len(first) == 1 or len(first[0]) > 7:
-        return _are_symbols(list("".join(first)), q)
-    if len(first) != len(second):
-        return False
-    is_grouped_bits = _are_symbols(list("".join(first + second)), 2) and len(second[0]) > 3
-    is_heading = first == ["1", "2", "3"] and _are_symbols(second, 2)
-    return is_grouped_bits or is_heading or (len(first) == 3 and _are_symbols(first + second, q))
-
-
-def _is_row_of(sizes: list[str], words: list[str]) -> bool:
-    """Whether a line is as many bits as one of two sizes says."""
-    bits = words[0] if len(words) == 1 else words
-    counts = {min(_whole(size) or 0, HEAD_WORDS) for size in sizes}
-    return 2 < min(len(bits), HEAD_WORDS) in counts and all(map(_BIT.fullmatch, bits))
-
-
-def _sized(body: Body, sizes: list[str], reading: Reading) -> Found:
-    """A dense matrix below a line with its two sizes."""
-    matrix = dense.read(Body(body.text.partition("\n")[2], body.first_line + 1, ()), reading)
-    if {matrix.height, matrix.width} != set(map(_whole, sizes)):
-        cause = (
-            f"the size is given as {' by '.join(sizes)}, but is {matrix.height} by {matrix.width}"
+def read(source: Source) -> tuple[Layout, object]:
+    """The layout of a file, and what its reader gives."""
+    doubts, errors = source.reading.warnings, list[InputError]()
+    first: tuple[Layout, object] | None = None
+    for layout in _candidates(source):
+        kept = len(doubts)
+        try:
+            result = _fitting_the_options(layout, source)
+        except InputError as error:
+            errors.append(error)
+            del doubts[kept:]
+            continue
+        if first is None:
+            first = layout, result
+            if layout.name in _CONCLUSIVE or len(source.data) > _MOST_BYTES_TO_COMPARE:
+                break
+            continue
+        del doubts[kept:]
+        doubts.append(
+            f"this was read as {first[0].title}, but could be {layout.title}; "
+            f"--format {first[0].name} or --format {layout.name} chooses"
         )
-        raise LineError(body.first_line, cause)
-    return Found(matrix)
+    if first is None:
+        raise _failure(errors)
+    return first
 
 
-def _dense(body: Body, reading: Reading) -> Found:
-    return Found(dense.read(body, reading))
+def _candidates(source: Source) -> Iterator[Layout]:
+    if source.reading.format is not None:
+        yield _asked_for(source)
+        return
+    tried: set[str] = set()
+    for layout in LAYOUTS:
+        if layout.is_guess and source.reading.lift and layout.name not in _TAKE_LIFT:
+            continue
+        if layout.name not in tried and layout.matches(source):
+            tried.add(layout.name)
+            yield layout
+            if not layout.is_guess:
+                return
 
 
-def _with_header(body: Body, reading: Reading) -> Found:
-    tokens = Tokens.parse(body.text, body.first_line)
-    if not len(tokens):
-        raise InputError("the file holds no numbers")
-    first, *second = np.diff(tokens.line_starts()[:3]).tolist()
-    if first == 3 and (second != [2] or _is_two_column_table(tokens)):
-        return Found(*qc.read(tokens, reading))
-    if first not in (2, 3):  # The header is wrapped like the rest, so only a fit tells.
-        with contextlib.suppress(InputError):
-            matrix, meaning = alist.read(tokens, True, reading)
-            return Found(matrix, meaning=meaning)
-    matrix, meaning = alist.read(tokens, first == 3, reading)
-    return Found(matrix, meaning=meaning)
+def _asked_for(source: Source) -> Layout:
+    name = str(source.reading.format).lower()
+    layouts = [layout for layout in LAYOUTS if layout.name == _ALIASES.get(name, name)]
+    if not layouts:
+        raise InputError(f"the format must be one of {', '.join(names())}, not {quote(name)}")
+    for layout in layouts:
+        if layout.is_guess or layout.matches(source):
+            return layout
+    raise InputError(f"this is not {layouts[0].title}; leave out --format")
 
 
-def _is_two_column_table(tokens: Tokens) -> bool:
-    columns, rows = tokens.values[:2].tolist()
-    return columns == 2 and len(tokens) - 3 in (2 * rows, 2 * rows + 2)
+def _fitting_the_options(layout: Layout, source: Source) -> object:
+    """An option that a layout has no use for must not pass in silence."""
+    reading = source.reading
+    if reading.lift and layout.name not in _TAKE_LIFT:
+        raise InputError(f"--lift is for a table of shifts, and this is {layout.title}")
+    result = layout.read(source)
+    if isinstance(result, Found):
+        length = result.matrix.height if reading.transpose else result.matrix.width
+    else:
+        length = result.length if isinstance(result, TannerGraph) else reading.length or 0
+    if reading.length and reading.length != length:
+        raise InputError(f"the code has length {length}, but --length says {reading.length}")
+    return result
+
+
+def _failure(errors: list[InputError]) -> InputError:
+    """The likeliest reader's error, and the options that would allow another reading."""
+    first, *others = errors
+    hints = [str(error) for error in others if isinstance(error, NeedsOption)]
+    if isinstance(first, NeedsOption | LimitError):
+        return first
+    return InputError("; ".join([str(first), *hints]))

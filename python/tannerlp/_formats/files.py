@@ -3,7 +3,6 @@
 import bz2
 import gzip
 import os
-import re
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -12,9 +11,8 @@ from .._tanner.graph import TannerGraph
 from .._tanner.matrix import Matrix
 from ..errors import InputError
 from . import alist, arrays, dense, detect, generalized, mmx, qc, text
-from .body import Body
-from .detect import Found
 from .reading import Reading
+from .source import Found, Source
 
 _WRITERS: dict[str, Callable[[Matrix], bytes]] = {
     "alist": alist.write,
@@ -31,31 +29,33 @@ _COMPRESSORS: dict[str, Callable[[bytes], bytes]] = {
     ".gz": lambda data: gzip.compress(data, 6, mtime=0),
     ".bz2": bz2.compress,
 }
-_JSON_OBJECT = re.compile(r"\s*\{(?!\s*[{0-9])")
 
 
 def read(path: text.FilePath, reading: Reading) -> TannerGraph:
-    data = text.read_bytes(path)
+    """The code in a file, which must be one with a Tanner graph."""
+    title, content = read_any(path, reading)
+    if not isinstance(content, TannerGraph):
+        raise InputError(f"{os.fspath(path)}: this is {title}, not a classical code")
+    return content
+
+
+def read_any(path: text.FilePath, reading: Reading) -> tuple[str, object]:
+    """The title of a file's layout, and its Tanner graph or whatever else its reader gives."""
+    source = Source(text.read_bytes(path), reading)
     with text.naming(path):
-        graph = _parse(data, reading)
+        layout, content = detect.read(source)
+        if isinstance(content, Found):
+            content = _graph_of(content, layout.title, reading)
+        elif isinstance(content, TannerGraph):
+            content = replace(content, reading=layout.title)
     for doubt in reading.warnings:
         text.warn(path, doubt)
-    return graph
+    return layout.title, content
 
 
-def _parse(data: bytes, reading: Reading) -> TannerGraph:
-    if arrays.is_array_file(data):
-        found = Found(Matrix.from_array(arrays.read(data, "H"), reading.alphabet_of()))
-    elif _JSON_OBJECT.match(content := text.decode(data)):
-        if reading.transpose:
-            raise InputError("a JSON code lists its nodes, so it cannot be transposed")
-        return generalized.read(content, reading)
-    elif banner := mmx.BANNER.search(content):
-        found = Found(mmx.read(content, banner, reading))
-    else:
-        found = detect.read(Body.of(content), reading)
-    if reading.transpose and found.punctured:
-        raise InputError("a table with punctured columns cannot be transposed")
+def _graph_of(found: Found, title: str, reading: Reading) -> TannerGraph:
+    if reading.transpose and (found.punctured or found.shortened):
+        raise InputError("a table with punctured or shortened columns cannot be transposed")
     matrix = found.matrix.transposed() if reading.transpose else found.matrix
     if matrix.height > matrix.width:
         advice = "leave out --transpose" if reading.transpose else "--transpose reads it"
@@ -63,9 +63,14 @@ def _parse(data: bytes, reading: Reading) -> TannerGraph:
             f"there are more checks ({matrix.height}) than bits ({matrix.width}); if the file "
             f"holds {'H itself' if reading.transpose else 'the transpose'}, {advice}"
         )
-    return replace(
-        TannerGraph.from_matrix(matrix), punctured=found.punctured, reading=found.meaning
-    )
+    graph = TannerGraph.from_matrix(matrix).marked(found.punctured, found.shortened)
+    parts = filter(None, [title, found.details, "transposed" * reading.transpose])
+    return replace(graph, reading=", ".join(parts), is_reading_assumed=found.is_assumed)
+
+
+def is_only_read(format: str) -> bool:
+    """Whether `format` names a layout that is read but never written."""
+    return format.lower() in detect.names() and format.lower() not in _FORMATS
 
 
 def format_of(path: text.FilePath, format: str | None) -> str:

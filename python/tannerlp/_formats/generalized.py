@@ -17,6 +17,7 @@ from .._tanner.limits import check_size
 from .._tanner.local import LocalCode
 from ..errors import InputError
 from .reading import Reading
+from .source import JSON_OBJECT, Source
 from .text import LineError, at_line, quote
 
 FORMAT = "tannerlp-code"
@@ -101,8 +102,14 @@ def _fields(what: str, value: Any, required: Collection[str], optional: Collecti
             raise InputError(f"{what} has the unknown key {quote(key)}; it may have {known}")
 
 
-def read(text: str, reading: Reading) -> TannerGraph:
-    document = _Document(text)
+def matches(source: Source) -> bool:
+    return JSON_OBJECT.match(source.text) is not None
+
+
+def read(source: Source) -> TannerGraph:
+    if (reading := source.reading).transpose:
+        raise InputError("a JSON code lists its nodes, so it cannot be transposed")
+    document = _Document(source.text)
     root = document.root
     with document.at("format"):
         if root.get("format") != FORMAT:

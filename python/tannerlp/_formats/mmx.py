@@ -1,19 +1,36 @@
-"""Matrix Market, in coordinate and in array form."""
+"""Matrix Market, in coordinate and in array form, with QDistRnd's comment that names a field."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
-from .._tanner.alphabet import Indices
+from .. import _core
+from .._tanner.alphabet import Indices, describe, get_alphabet, least_factor
 from .._tanner.limits import check_size
 from .._tanner.matrix import Matrix
 from ..errors import InputError
+from . import coefficients
 from .reading import Reading
+from .source import Found, Source
 from .text import LineError, at_line, quote, strip_comments
 from .tokens import Tokens, lines_of
 
-BANNER = re.compile(r"^[ \t]*%%?MatrixMarket(?=[ \t]+matrix)(.*)", re.I | re.M)
-_FIELD = re.compile(r"^%[ \t]*Field:[ \t]*(GF\([0-9^]+\))", re.M)
+_BANNER = re.compile(r"^[ \t]*%%?MatrixMarket(?=[ \t]+matrix)(.*)", re.I | re.M)
+_FIELD = re.compile(r"^[ \t]*%+[ \t]*Field:[ \t]*(GF\( *[0-9^ ]+\))", re.I | re.M)
+_POLYNOMIAL = re.compile(r"PrimitiveP\(x\):[ \t]*((?:[-+*^0-9x]|[ \t](?=[-+*^0-9x]))*)", re.I)
+_RULE = re.compile(r"Format:[ \t]*(PowerInt|VectorInt|AdditiveInt)")
+# Conway's polynomials, for the fields in which they are not the least primitive ones.
+_CONWAY = {
+    9: "x^2+2x+2",
+    25: "x^2+4x+2",
+    49: "x^2+6x+3",
+    64: "x^6+x^4+x^3+x+1",
+    81: "x^4+2x^3+2",
+    121: "x^2+7x+2",
+    125: "x^3+3x+3",
+    169: "x^2+12x+2",
+}
 _WORDS = (
     ("matrix",),
     ("coordinate", "array"),
@@ -22,18 +39,21 @@ _WORDS = (
 )
 
 
-def read(text: str, banner: re.Match[str], reading: Reading) -> Matrix:
+def matches(source: Source) -> bool:
+    return _BANNER.search(source.text) is not None
+
+
+def read(source: Source) -> Found:
+    text, reading = source.text, source.reading
+    banner = _BANNER.search(text)
+    assert banner
     line = text.count("\n", 0, banner.start()) + 1
     words = banner[1].lower().split()
     for word, allowed in zip([*words, "", "", ""], _WORDS, strict=False):
         if word not in allowed:
             cause = f"expected {' or '.join(allowed)} in the Matrix Market banner"
             raise LineError(line, f"{cause}, not {quote(word)}")
-    if (field := _FIELD.search(text)) and field[1] != "GF(2)" and reading.alphabet is None:
-        raise LineError(
-            text.count("\n", 0, field.start()) + 1,
-            f"a comment says {field[1]}; give --alphabet if the entries are its integers",
-        )
+    alphabet, rule = _field(text, reading)
     is_array, is_symmetric = words[1] == "array", words[3] == "symmetric"
     tokens = Tokens.parse(strip_comments(text[banner.end() :]), line)
     if not len(tokens):
@@ -46,7 +66,6 @@ def read(text: str, banner: re.Match[str], reading: Reading) -> Matrix:
         check_size(width, height, *stated)
         if is_symmetric and height != width:
             raise InputError(f"a symmetric matrix cannot be {height} by {width}")
-        alphabet = reading.alphabet_of()
 
     if is_array:
         count, stride = width * (width + 1) // 2 if is_symmetric else height * width, 1
@@ -59,21 +78,60 @@ def read(text: str, banner: re.Match[str], reading: Reading) -> Matrix:
         body[0::stride].check_range("a row index", 1, height)
         body[1::stride].check_range("a column index", 1, width)
         rows, columns = body.values[0::stride] - 1, body.values[1::stride] - 1
-    values = np.ones(count, np.int64) if stride == 2 else body.values[stride - 1 :: stride]
+    values = np.ones(count, np.int64)
+    how = "integer"
+    if stride != 2:
+        values, how = _symbols(body[stride - 1 :: stride], alphabet, rule, reading)
     most = width if stride == 2 else alphabet.size - 1
     if count and body.is_open and 0 < 10 * body.values[-1] <= most:
         reading.doubt_last_number(int(body.lines[-1]))
-    source = np.arange(count)
+    origin = np.arange(count)
     if is_symmetric:
         mirrored = np.flatnonzero(rows != columns)
-        source = np.r_[source, mirrored]
+        origin = np.r_[origin, mirrored]
         rows, columns = np.r_[rows, columns[mirrored]], np.r_[columns, rows[mirrored]]
 
     def refuse(at: int, cause: str) -> InputError:
         place = f"the entry in row {rows[at] + 1}, column {columns[at] + 1}"
-        return body.error(source[at] * stride, f"{place} {cause}")
+        return body.error(origin[at] * stride, f"{place} {cause}")
 
-    return Matrix.from_entries((height, width), alphabet, rows, columns, values[source], refuse)
+    matrix = Matrix.from_entries((height, width), alphabet, rows, columns, values[origin], refuse)
+    return Found(matrix, coefficients.meaning(how, alphabet))
+
+
+def _field(text: str, reading: Reading) -> tuple[_core.Alphabet, str | None]:
+    """The alphabet, and if a comment names it, QDistRnd's name for how entries are written."""
+    if not (field := _FIELD.search(text)):
+        return reading.alphabet_of(), None
+    with at_line(text.count("\n", 0, field.start()) + 1):
+        alphabet = get_alphabet(field[1])
+        if is_extension := alphabet.polynomial is not None:
+            stated = _POLYNOMIAL.search(text)
+            implied = reading.polynomial or _CONWAY.get(alphabet.size)
+            alphabet = get_alphabet(field[1], stated[1] if stated else implied)
+        name = alphabet.name if reading.alphabet is None else reading.alphabet
+        is_same = get_alphabet(name).size == alphabet.size
+        asked = get_alphabet(name, reading.polynomial or (alphabet.polynomial if is_same else None))
+        if (asked.size, asked.polynomial) != (alphabet.size, alphabet.polynomial):
+            raise InputError(f"the file is over {describe(alphabet)}, not {describe(asked)}")
+    rule = _RULE.search(text)
+    return asked, rule[1] if rule else "PowerInt" if is_extension else "AdditiveInt"
+
+
+def _symbols(
+    written: Tokens, alphabet: _core.Alphabet, rule: str | None, reading: Reading
+) -> tuple[Indices, str]:
+    """The entries as symbols, and how they were read."""
+    values, q, how = written.values, alphabet.size, reading.coefficients
+    if rule is not None and q > 2:
+        how = reading.coefficients_or("exponent" if rule == "PowerInt" else "integer")
+    if how == "integer" or q == 2:
+        return values % least_factor(q) if rule == "AdditiveInt" else values, "integer"
+    if (rule, how) == ("PowerInt", "exponent"):
+        values = np.where(values > 0, values % (q - 1), values)
+    least = -int(how == "exponent")
+    replace(written, values=values).check_range(f"an entry read as {how}", least, q - 1 + least)
+    return coefficients.from_exponents(values, how, alphabet).astype(np.int64), how
 
 
 def _body(tokens: Tokens, size: int, count: int, stride: int) -> Tokens:

@@ -2,8 +2,8 @@
 
 import itertools
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,6 +29,12 @@ class Row:
     cells: list[str]
     is_closed: bool = False
     """Whether a bracket, a semicolon or a blank line marks the row's end."""
+    group: int = 0
+    """Which bracketed list of rows it is in."""
+    names: tuple[str, ...] = ()
+    """On the first row, the headings above its cells."""
+    unfilled: str | None = None
+    """On the first row, a heading that has only blank cells below it."""
 
     def numbers(self) -> NDArray[np.float64]:
         """The cells' values. Infinities and NaN are left for the caller to judge."""
@@ -80,6 +86,25 @@ def rows(body: Body, has_decimal_commas: bool) -> Iterator[Row]:
     return _statement(text, body.first_line) if _is_statement(text) else _delimited(text, body)
 
 
+def of_one_matrix(rows: Iterable[Row], doubts: list[str]) -> Iterator[Row]:
+    """The same rows, which must not be those of several matrices or lack a column."""
+    runs, previous = [(0, 0)], None
+    for row in rows:
+        if previous and row.group != previous.group:
+            raise LineError(row.line, "the file holds more than one matrix; keep only one")
+        if row.unfilled:
+            doubts.append(f"the column headed {quote(row.unfilled)} is blank, and was left out")
+        if previous and previous.is_closed and row.line > previous.line + 1 and len(runs) < 4:
+            runs.append((row.line, 0))
+        runs[-1], previous = (runs[-1][0], runs[-1][1] + 1), row
+        yield row
+    if len(runs) == 2 and min(count for _, count in runs) > 1:
+        doubts.append(
+            f"the rows before and after the gap above line {runs[1][0]} were read as one matrix; "
+            "close the gap to confirm it"
+        )
+
+
 def _is_statement(text: str) -> bool:
     """Whether the text is one line whose semicolons end rows, as in "1 0 1; 0 1 1"."""
     first, _, rest = text.strip().partition(";")
@@ -128,10 +153,11 @@ def _delimited(text: str, body: Body) -> Iterator[Row]:
     separator, lines = _separator(text), _lines(text, body.first_line)
     head = list(itertools.islice(lines, 2))
     is_labelled = bool(body.titles) and labels_rows(body.titles[-1][1], head[0][1])
+    heading = body.titles[-1][1] if body.titles else ""
     if len(head) == 2 and labels_rows(head[0][1], head[1][1]):
         names = WORD.findall(head[0][1])
         if names == [str(i) for i in range(len(names))] or Row(0, names or [""]).is_counting:
-            is_labelled, head = True, head[1:]
+            is_labelled, heading, head = True, head[0][1], head[1:]
     margin = 1 if is_labelled else None
     pairs = itertools.pairwise(itertools.chain(head, lines, [(0, "")]))
     for (line, content), (following, _) in pairs:
@@ -146,7 +172,14 @@ def _delimited(text: str, body: Body) -> Iterator[Row]:
             raise LineError(
                 line, f"cell {[*cells, ''].index('', min(margin, len(cells))) + 1} is empty"
             )
-        yield Row(line, cells[margin:], following != line + 1)
+        row = Row(line, cells[margin:], following != line + 1)
+        if heading and line == head[0][0]:
+            names, raw = _split(line, heading, separator), _split(line, content, separator)
+            blank = [name for name, cell in zip(names, raw, strict=False) if name and not cell]
+            if all(names[margin : len(cells)]) and len(cells) <= len(names) <= len(raw):
+                row = replace(row, names=tuple(names[margin : len(cells)]))
+                row = replace(row, unfilled=blank[-1] if blank else None)
+        yield row
 
 
 def _listed(line: int, text: str, is_closed: bool) -> Iterator[Row]:
@@ -175,12 +208,18 @@ def _bracketed(text: str, first_line: int) -> Iterator[Row]:
     """One list of MATLAB's rows, or else one row to each innermost pair of brackets."""
     text = CLOSING.sub("", text)
     is_single = text.count("[") + text.count("{") == 1
-    line, position, depth, is_inside = first_line, 0, 0, False
+    line, position, depth, is_inside, group = first_line, 0, 0, False, 0
     for bracket in _BRACKET.finditer(text):
         between, opens = text[position : bracket.start()], bracket[0] in "[{"
         if is_inside and not opens:
-            yield from _statement(between, line) if is_single else _listed(line, between, True)
+            is_matrix = is_single or (depth == 1 and _has_rows(between))
+            rows = _statement(between, line) if is_matrix else _listed(line, between, True)
+            yield from (replace(row, group=group) for row in rows)
+            group += is_matrix
         else:
+            if opens and position and not depth and OPENING.match(between.lstrip(" ,;)\n") + "["):
+                between, group = re.sub(".", "", between), group + ("=" in between)
+            group += not opens
             _check_blank(between, line)
         line, position = line + between.count("\n"), bracket.end()
         depth, is_inside = depth + (1 if opens else -1), opens
@@ -190,6 +229,12 @@ def _bracketed(text: str, first_line: int) -> Iterator[Row]:
         last = line + text[position:].rstrip().count("\n")
         raise LineError(last, "the file ends before the closing bracket")
     _check_blank(text[position:], line)
+
+
+def _has_rows(text: str) -> bool:
+    """Whether one pair of brackets holds MATLAB's rows, and not one row that may be wrapped."""
+    widths = [count for line in text.split("\n") if (count := len(WORD.findall(line)))]
+    return ";" in text or (len(widths) > 1 and len(set(widths)) == 1 and "," not in text)
 
 
 def _check_blank(text: str, line: int) -> None:

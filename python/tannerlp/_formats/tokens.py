@@ -12,7 +12,8 @@ from .text import LineError, quote
 _SEPARATORS = bytes.maketrans(b'\t,;"', b"    ")
 _WORD = re.compile(r'[^ \n\t,;"]+')
 _INTEGER = re.compile(r"[-+]?[0-9]{1,18}")
-_DECIMAL = re.compile(r"[-+]?[0-9]{1,18}(\.[0-9]{0,40})?([eE][-+]?[0-9]{1,3})?")
+# Fortran leaves out a leading 0, and marks the exponent of a double with D.
+_DECIMAL = re.compile(r"[-+]?(?=\.?[0-9])[0-9]{0,18}(\.[0-9]{0,40})?([eEdD][-+]?[0-9]{1,3})?")
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +38,9 @@ class Tokens:
 
     def __getitem__(self, part: slice) -> "Tokens":
         return Tokens(self.values[part], self.lines[part], self.is_open)
+
+    def where(self, is_kept: NDArray[np.bool_]) -> "Tokens":
+        return Tokens(self.values[is_kept], self.lines[is_kept], self.is_open)
 
     def line_starts(self) -> Indices:
         """The index of the first value of each line that has one, and then the count."""
@@ -80,8 +84,9 @@ def _as_integers(text: str, first_line: int) -> str:
         word = match[0]
         if _INTEGER.fullmatch(word):
             return word.lstrip("+")
-        if _DECIMAL.fullmatch(word) and float(word).is_integer() and abs(float(word)) < 1e15:
-            return str(int(float(word)))
+        value = float(word.lower().replace("d", "e")) if _DECIMAL.fullmatch(word) else 0.5
+        if value.is_integer() and abs(value) < 1e15:
+            return str(int(value))
         line = first_line + text.count("\n", 0, match.start())
         cause = "is too large" if word.isascii() and word.isdigit() else "is not a whole number"
         raise LineError(line, f"{quote(word)} {cause}")

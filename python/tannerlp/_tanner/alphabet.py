@@ -67,13 +67,14 @@ def least_factor(number: int) -> int:
 
 
 def _parse_polynomial(text: str, prime: int) -> int:
-    """A polynomial written as 67, 0x43 or x^6+x+1."""
+    """A polynomial written as 67, 0x43, x^6+x+1 or x^2-x-1."""
     compact = text.replace(" ", "").replace("**", "^").lower()
     try:
         return int(compact, 0)
     except ValueError:
         digits: dict[int, int] = {}
-    for term in compact.split("+"):
+    for signed in re.split(r"\+|(?<=.)(?=-)", compact):
+        term = signed.removeprefix("-")
         match = _TERM.fullmatch(term) if term else None
         power = int(match[3] or 1) if match and match[2] else 0
         if not match or power in digits or int(match[1] or 1) >= prime:
@@ -81,7 +82,7 @@ def _parse_polynomial(text: str, prime: int) -> int:
                 f"the polynomial must be a number or a sum such as x^2+x+1 over GF({prime}), "
                 f"not {reprlib.repr(text)}"
             )
-        digits[power] = int(match[1] or 1)
+        digits[power] = int(match[1] or 1) * (1 if term == signed else -1) % prime
     return int(sum(digit * prime**power for power, digit in digits.items()))
 
 

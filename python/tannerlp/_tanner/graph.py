@@ -38,11 +38,13 @@ class TannerGraph:
     merged: Lists = ()
     symmetries: Lists = ()
     reading: str | None = None
-    """How the coefficients of a nonbinary alist were read."""
+    """How the code's file was read."""
     shortened: tuple[int, ...] = ()
     repeated: tuple[tuple[int, int], ...] = ()
     """The positions that are sent more than once, ascending, each with its number of times."""
     is_as_sent: bool = False
+    is_reading_assumed: bool = False
+    """Whether the reading rests on a convention that the file does not confirm."""
 
     @staticmethod
     def from_matrix(matrix: Matrix) -> "TannerGraph":

@@ -87,6 +87,7 @@ class Matrix:
         """A matrix of `shape` blocks. Each row of `blocks` is a block row, column and shift."""
         height, width = shape[0] * size, shape[1] * size
         check_size(width, height, len(blocks) * size)
+        check_size(width, degree=int(np.bincount(blocks[:, 0]).max(initial=0)))
         offsets = np.arange(size)
         rows = blocks[:, :1] * size + offsets
         columns = blocks[:, 1:2] * size + (offsets + blocks[:, 2:] % size) % size

@@ -12,13 +12,15 @@ if TYPE_CHECKING:
     from .._code import Code
 
 
-def add_code_arguments(parser: argparse.ArgumentParser, merge: bool = False) -> None:
+def add_code_arguments(
+    parser: argparse.ArgumentParser, merge: bool = False, writes: bool = False
+) -> None:
     parser.add_argument(
         "code",
         metavar="CODE",
         help="a file, or a construction such as tanner155 or gallager:n=200,dv=3,dc=4,seed=1",
     )
-    add_reading_options(parser)
+    add_reading_options(parser, writes)
     if not merge:
         return
     group = parser.add_argument_group("merging and symmetry")
@@ -41,8 +43,21 @@ def add_code_arguments(parser: argparse.ArgumentParser, merge: bool = False) -> 
     )
 
 
-def add_reading_options(parser: argparse.ArgumentParser) -> None:
+def add_reading_options(parser: argparse.ArgumentParser, writes: bool = False) -> None:
+    """A command that `writes` a code has its own --format."""
     group = parser.add_argument_group("reading a code file")
+    group.add_argument(
+        *(["--input-format"] if writes else ["--format", "--input-format"]),
+        dest="input_format",
+        metavar="NAME",
+        help="the layout, such as coordinates, rows or dvb (default: told from the content)",
+    )
+    group.add_argument(
+        "--lift", type=int, metavar="Z", help="the circulant size for a table of shifts"
+    )
+    group.add_argument(
+        "--length", type=int, metavar="N", help="the code's length, for a DVB table of addresses"
+    )
     group.add_argument("--transpose", action="store_true", help="the file holds H transposed")
     group.add_argument(
         "--alphabet", metavar="NAME", help="GF(q) or Z(q), where the file does not say"
@@ -50,8 +65,7 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--coefficients",
         choices=("integer", "exponent", "exponent+1"),
-        default="integer",
-        help="what the coefficients of a nonbinary alist are (default: integer)",
+        help="what nonbinary coefficients are (default: the layout's rule, or else integer)",
     )
     group.add_argument(
         "--polynomial",
@@ -61,9 +75,11 @@ def add_reading_options(parser: argparse.ArgumentParser) -> None:
 
 
 def reading_options(args: argparse.Namespace) -> dict[str, Any]:
-    """The keyword arguments of `codes.load`."""
-    names = ("transpose", "alphabet", "coefficients", "polynomial")
-    return {name: getattr(args, name) for name in names}
+    """The keyword arguments of `codes.load` that were given."""
+    names = ("alphabet", "coefficients", "polynomial", "lift", "length")
+    options = {name: getattr(args, name) for name in names}
+    options |= {"transpose": args.transpose or None, "format": args.input_format}
+    return {name: value for name, value in options.items() if value is not None}
 
 
 def load_code(args: argparse.Namespace) -> Code:
@@ -72,7 +88,7 @@ def load_code(args: argparse.Namespace) -> Code:
     from .._formats.text import naming
 
     code = codes.load(args.code, **reading_options(args))
-    if code._graph.reading:
+    if code._graph.is_reading_assumed:
         print(f"tannerlp: note: {code._graph.reading}", file=sys.stderr)
     if getattr(args, "merge_cycles", None) is not None:
         code = code.merge_cycles(args.merge_cycles)

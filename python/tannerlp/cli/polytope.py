@@ -60,9 +60,9 @@ def _source(args: argparse.Namespace) -> Any:
     from .._polytope.polyhedron import Polyhedron
 
     options = reading_options(args)
-    is_default = {key: value in (None, False, "integer") for key, value in options.items()}
+    given = {key for key, value in options.items() if (key, value) != ("coefficients", "integer")}
     if cdd.is_cdd(text.checked_path(args.source)):
-        if not all(is_default.values()):
+        if given:
             raise InputError(f"{args.source}: the options for a code do not apply to a cdd file")
         return Polyhedron.from_file(args.source)
 
@@ -71,8 +71,8 @@ def _source(args: argparse.Namespace) -> Any:
 
     if os.path.exists(args.source) or not _MATRIX.fullmatch(args.source):
         return codes.local(args.source, **options)
-    if not (is_default["transpose"] and is_default["coefficients"]):
-        raise InputError("--transpose and --coefficients apply only to a file")
+    if for_files := sorted(given - {"alphabet", "polynomial"}):
+        raise InputError(f"--{for_files[0]} applies only to a file")
     lines = (re.findall("[0-9]+", line) for line in re.split(r"[];\n]", args.source))
     rows = [[float(word) for word in line] for line in lines if line]
     return LocalCode(rows, alphabet=args.alphabet, polynomial=args.polynomial)
