@@ -25,6 +25,7 @@ from ._tanner.alphabet import (
 from ._tanner.graph import TannerGraph
 from ._tanner.local import LocalCode
 from ._tanner.matrix import Matrix
+from ._tanner.systematic import MessageFirst
 from .errors import InputError
 
 if TYPE_CHECKING:
@@ -250,13 +251,49 @@ class Code:
         graph = replace(self._graph, symmetries=self.symmetries + added)
         return self._of(graph, self._native.with_symmetries(added))
 
-    def encode(self, messages: ArrayLike) -> Symbols:
-        """The codeword of a message of `dimension` symbols, or of each row of a 2-D batch."""
+    @cached_property
+    def message_positions(self) -> tuple[int, ...]:
+        """The positions, ascending, at which `encode` puts the symbols of a message."""
+        self._message_length()
+        return tuple(_run_to_end(self._native.information_set))
+
+    def encode(self, messages: ArrayLike, *, message_first: bool = False) -> Symbols:
+        """The codeword of a message of `dimension` symbols, or of each row of a 2-D batch.
+
+        With `message_first`, the message takes the first positions, which not every matrix allows.
+        Shortened positions are then passed over and left 0, so a message has the dimension of
+        `as_sent()`.
+        """
+        first = self._message_first if message_first else None
+        width = len(first.positions) if first else self._message_length()
+        batch = self._batch("a message", messages, width)
+        job, given = (
+            (first.encode, (self._graph, self._native)) if first else (self._native.encode, ())
+        )
+        words: Symbols = _run_to_end(job, *given, np.atleast_2d(batch))
+        return words if batch.ndim == 2 else words[0]
+
+    def message_of(self, words: ArrayLike, *, message_first: bool = False) -> Symbols:
+        """The message in a word, or in each row of a 2-D batch. It undoes `encode`."""
+        positions = self._message_first.positions if message_first else self.message_positions
+        return self._batch("a word", words, self.length)[..., list(positions)]
+
+    def transmit(self, words: ArrayLike) -> Symbols:
+        """The symbols that are sent: positions ascending, each `times_sent` times in a row."""
+        batch = self._batch("a word", words, self.length)
+        if batch[..., list(self.shortened)].any():
+            raise InputError("a shortened position is not 0; encode with the code's as_sent()")
+        return np.repeat(batch, self.times_sent, axis=-1)
+
+    def _message_length(self) -> int:
         if self.dimension is None:
             raise InputError(f"encoding needs a field, and {self.alphabet} is not one")
-        batch = self._batch("a message", messages, self.dimension)
-        words: Symbols = _run_to_end(self._native.encode, np.atleast_2d(batch))
-        return words if batch.ndim == 2 else words[0]
+        return self.dimension
+
+    @cached_property
+    def _message_first(self) -> MessageFirst:
+        code = self.as_sent() if self.shortened and not self.is_as_sent else self
+        return _run_to_end(MessageFirst.of, self._graph, code._message_length())
 
     def syndrome(self, words: ArrayLike) -> Symbols:
         """`matrix` times a word, or times each row of a 2-D batch."""
