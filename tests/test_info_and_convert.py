@@ -66,3 +66,10 @@ def test_bad_input_gives_one_line_and_status_2(cli, tmp_path, monkeypatch, argum
     result = cli(*arguments)
     assert (result.status, result.out, result.err.count("\n")) == (2, "", 1)
     assert cause in result.err
+
+
+def test_the_rate_is_message_bits_over_bits_sent(cli, tmp_path):
+    assert cli("info", "nr:k=64,n=128", "--json").json["rate"] == 0.5
+    assert cli("info", "nr:k=20,n=400", "--json").json["rate"] == 0.05
+    Code([[1] * 5], punctured=[0], shortened=[2], repeated={3: 3}).save(tmp_path / "code.json")
+    assert cli("info", tmp_path / "code.json", "--json").json["rate"] == 3 / 5

@@ -25,7 +25,7 @@ def run(args: argparse.Namespace) -> int:
     shown["girth"] = code.girth or "no cycles"
     shown["rate"] = None if record["rate"] is None else f"{record['rate']:.4f}"
     shown["rows"] = None if record["rows"] == code.checks else record["rows"]
-    for key in ("punctured", "merged", "symmetries"):
+    for key in ("punctured", "shortened", "repeated", "merged", "symmetries"):
         shown[key] = record[key] or None
     for key in ("variable_degrees", "check_degrees"):
         shown[key] = ", ".join(f"{n} of degree {d}" for d, n in record[key].items()) or None
@@ -40,7 +40,8 @@ def _record(code: Code) -> dict[str, Any]:
     def histogram(degrees: Any) -> dict[str, int]:
         return {str(d): n for d, n in enumerate(np.bincount(degrees).tolist()) if n}
 
-    graph, sent = code._graph, code.length - len(code.punctured)
+    graph, sent = code._graph, int(code.times_sent.sum())
+    carried = code.as_sent().dimension if code.shortened and not code.is_as_sent else code.dimension
     return {
         "length": code.length,
         "checks": code.checks,
@@ -48,7 +49,9 @@ def _record(code: Code) -> dict[str, Any]:
         "edges": code.edges,
         "dimension": code.dimension,
         "punctured": len(code.punctured),
-        "rate": code.dimension / sent if code.dimension is not None and sent else None,
+        "shortened": len(code.shortened),
+        "repeated": len(graph.repeated),
+        "rate": carried / sent if carried is not None and sent else None,
         "girth": code.girth,
         "circulant_size": code.circulant_size,
         "variable_degrees": histogram(np.bincount(graph.symbols, minlength=code.length)),
