@@ -3,14 +3,17 @@
 import io
 import os
 import random
+import time
 from pathlib import Path
 
 import numpy as np
 import pytest
 import scipy.io
 import scipy.sparse
+from layouts import LAYOUTS
 
 from tannerlp import Code, InputError, codes
+from tannerlp._formats import detect
 from tannerlp._formats.llr import read_llrs
 from tannerlp._formats.permutations import read_permutations
 
@@ -19,10 +22,30 @@ pytestmark = pytest.mark.filterwarnings("error", "ignore::tannerlp.InputWarning"
 ROUNDS = int(os.environ.get("TANNERLP_FUZZ_ROUNDS", 150))
 FIXTURES = Path(__file__).parent / "fixtures" / "codes"
 PIECES = [
-    *(bytes([byte]) for byte in b'0129 \n\t,;"[]{}-+.e#%=:x\0\xff'),
+    *(bytes([byte]) for byte in b'0129 \n\t,;"[]{}-+.e#%=:&()x\0\xff'),
     *b"-1 255 4194305 99999999999999999999 1e999 nan inf null true [] {} ... 0.5".split(),
     "²\u0663".encode(),
 ]
+
+
+@pytest.fixture(autouse=True)
+def capped_memory():
+    """A reader that takes 2 GiB more than the process has now gets a `MemoryError`."""
+    if not (pages := Path("/proc/self/statm")).exists():
+        yield
+        return
+    import resource
+
+    if (limits := resource.getrlimit(resource.RLIMIT_AS))[0] == resource.RLIM_INFINITY:
+        size = int(pages.read_text().split()[0]) * resource.getpagesize()
+        resource.setrlimit(resource.RLIMIT_AS, (size + (2 << 30), limits[1]))
+    yield
+    resource.setrlimit(resource.RLIMIT_AS, limits)
+
+
+def mat_4(matrix):
+    scipy.io.savemat(file := io.BytesIO(), {"H": matrix, "name": "text"}, format="4")
+    return file.getvalue()
 
 
 def mat_file(matrix):
@@ -42,15 +65,20 @@ CODES = {path.name: path.read_bytes() for path in sorted(FIXTURES.iterdir())} | 
     "codewords": b'{"format": "tannerlp-code", "version": 1, "length": 2, "alphabet": "Z(4)", '
     b'"local_codes": {"a": {"codewords": [[0, 0], [2, 2]]}}, '
     b'"nodes": [{"local_code": "a", "variables": [1, 0]}]}',
+    "octave": b"# name: n\n# type: scalar\n3\n# name: H\n# type: matrix\n# ndims: 2\n 1 2\n 1\n 1\n",
+    "sparse octave": b"# name: H\n# type: sparse matrix\n# nnz: 1\n# rows: 1\n# columns: 2\n1 2 1\n",
+    "dense mat 4": mat_4(np.eye(2, 3)),
+    "sparse mat 4": mat_4(scipy.sparse.csc_array(np.eye(2, 3))),
+    "struct mat": mat_file({"x": np.eye(2)}),
     "dense mat": mat_file(np.eye(2, 3)),
     "sparse mat": mat_file(scipy.sparse.csc_array(np.eye(2, 3))),
 }
 
 
-def mutations(content):
+def mutations(content, rounds):
     rng = random.Random(content)
     is_binary = b"\0" in content
-    for _ in range(ROUNDS):
+    for _ in range(rounds):
         data = bytearray(content)
         for _ in range(rng.choice([1, 1, 2, 5])):
             at = rng.randrange(len(data) + 1)
@@ -64,9 +92,10 @@ def mutations(content):
         yield bytes(data)
 
 
-def refusals(content, read):
+def refusals(content, read, rounds=ROUNDS):
     count = 0
-    for data in mutations(content):
+    for data in mutations(content, rounds):
+        start = time.process_time()
         try:
             read(data)
         except InputError as error:
@@ -76,6 +105,7 @@ def refusals(content, read):
             count += 1
         except Exception as error:
             raise AssertionError(data) from error
+        assert time.process_time() - start < 10, data
     return count
 
 
@@ -84,14 +114,34 @@ def test_no_damaged_code_crashes_its_reader(saved, name):
     assert refusals(CODES[name], lambda data: Code.from_file(saved(data)))
 
 
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_no_damaged_layout_crashes_its_reader(saved, layout):
+    content, options, _ = LAYOUTS[layout](np.random.default_rng(0))
+    content, formats = content.encode() if isinstance(content, str) else content, detect.names()
+
+    def read(data):
+        rng = random.Random(data)
+        other = {"format": rng.choice(formats)} if rng.random() < 0.3 else {}
+        Code.from_file(saved(data), **options | other)
+
+    assert refusals(content, read, ROUNDS // 3)
+
+
 @pytest.mark.parametrize(
     "content",
-    [b"1.5 -2 3e1\n0 inf 1\n", b"a;b;c\n1,5;2;-3,5\n", b"[[1, 2,\n 3], [4, 5, 6]]", b"1\n2\n3\n"],
+    [
+        b"bit,llr,note\n0,1.5,ok\n1,-2,\n2,3,weak\n",
+        b"1.5 -2 3e1\n0 inf 1\n",
+        b"a;b;c\n1,5;2;-3,5\n",
+        b"[[1, 2,\n 3], [4, 5, 6]]",
+        b"1\n2\n3\n",
+    ],
 )
 def test_no_damaged_llr_file_crashes_its_reader(saved, content):
     def read(data):
-        frames = read_llrs(saved(data), 3)
-        assert frames.shape[1] == 3
+        sent = (None, 2)[len(data) % 2]
+        frames = read_llrs(saved(data), 3, sent=sent)
+        assert frames.shape[1] in (3, sent)
         assert not np.isnan(frames).any()
 
     assert refusals(content, read)
@@ -115,7 +165,7 @@ def test_no_damaged_construction_crashes(spec):
 
 
 @pytest.mark.parametrize(
-    "unit", [" ", "\t", ",", ";", '"', "[", "(", "1", "a", "#", ".", "\n", "] "]
+    "unit", [" ", "\t", ",", ";", '"', "[", "(", "1", "a", "#", ".", "\n", "] ", "1+", "- "]
 )
 def test_long_runs_of_one_character_do_not_stall_a_reader(saved, unit):
     for before in ("", "1 0 1\n1", "[1 0]", "1,0,"):

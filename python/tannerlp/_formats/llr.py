@@ -173,7 +173,7 @@ def _llr_columns(
 
 def _counts(column: Floats, widths: list[int]) -> bool:
     """Whether a column numbers the lines, the bits of each frame or the frames, from 0 or 1."""
-    steps, lines = column - column[0] * (column[0] == 1), np.arange(len(column))
+    steps, lines = column - int(column[0] == 1), np.arange(len(column))
     within = [way for w in widths if len(column) > w for way in (lines % w, lines // w)]
     return any(np.array_equal(steps, way) for way in [lines, *within])
 
