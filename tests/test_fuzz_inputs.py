@@ -65,8 +65,10 @@ CODES = {path.name: path.read_bytes() for path in sorted(FIXTURES.iterdir())} | 
     "codewords": b'{"format": "tannerlp-code", "version": 1, "length": 2, "alphabet": "Z(4)", '
     b'"local_codes": {"a": {"codewords": [[0, 0], [2, 2]]}}, '
     b'"nodes": [{"local_code": "a", "variables": [1, 0]}]}',
-    "octave": b"# name: n\n# type: scalar\n3\n# name: H\n# type: matrix\n# ndims: 2\n 1 2\n 1\n 1\n",
-    "sparse octave": b"# name: H\n# type: sparse matrix\n# nnz: 1\n# rows: 1\n# columns: 2\n1 2 1\n",
+    "octave": b"# name: n\n# type: scalar\n3\n"
+    b"# name: H\n# type: matrix\n# ndims: 2\n 1 2\n 1\n 1\n",
+    "sparse octave": b"# name: H\n# type: sparse matrix\n# nnz: 1\n"
+    b"# rows: 1\n# columns: 2\n1 2 1\n",
     "dense mat 4": mat_4(np.eye(2, 3)),
     "sparse mat 4": mat_4(scipy.sparse.csc_array(np.eye(2, 3))),
     "struct mat": mat_file({"x": np.eye(2)}),

@@ -62,6 +62,8 @@ def test_the_published_cases_give_their_matrix_or_their_error(shared, cli, tmp_p
         (f"{SETS}0;0;1;2;3;4;5;6;7;8\n", {"lift": 34}, "no lifting set has the size 34"),
         (f"{SETS}0;0;1;2;3;4;5;6;7;8\n;1;1;2\n", {"lift": 4}, "line 4: .*8 shifts"),
         (f"{SETS}0;0;1;2;3;4;5;6;7;8\n;0;1;2;3;4;5;6;7;8\n", {"lift": 4}, "given twice"),
+        (f"{SETS}n/a;0;1;2;3;4;5;6;7;8\n", {"lift": 4}, "line 3: cell 1 must be a whole"),
+        (f"{SETS}% none\n", {"lift": 4}, "lists no blocks"),
         ("0 700 13 250\n1 310 42\n", {}, "--length"),
         ("0 700 13 250\n1 310 42\n", {"length": 1000}, "a multiple of 360"),
         ("0 700 13 250\n1 310 42\n", {"length": 1080}, "an address must be from 0 to 359"),

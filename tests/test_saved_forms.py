@@ -259,6 +259,13 @@ def test_headings_numbering_and_remarks_are_not_llrs(saved, text):
         assert read_llrs(saved(text), 7).tolist() == [FRAME]
 
 
+@pytest.mark.parametrize(("cell", "cause"), [("n/a", "'n/a' is not"), ("", "a number is missing")])
+def test_a_damaged_llr_beside_a_remark_is_named(saved, cell, cause):
+    text = "bit,llr,note\n" + frame_as("{bit},{},fine").replace("1.5", cell)
+    with pytest.raises(InputError, match=f"line 3: {cause}"):
+        read_llrs(saved(text), 7)
+
+
 def test_a_first_llr_of_zero_is_kept(saved):
     assert read_llrs(saved("0\n" + frame_as("{}")), 8).tolist() == [[0, *FRAME]]
 

@@ -20,7 +20,7 @@ CLOSING = re.compile(r"(?<=[\]}])(?:,\s*(?:dtype|order)\s*=\s*[\w.^'\"]+)?[\s;,)
 HEAD_WORDS = 256
 _MAX_TITLES = 100
 _CONTENT = re.compile(r'[^\s,;"]')
-_FENCE = re.compile(r"^```.*", re.M)
+FENCE = re.compile(r"^```.*", re.M)
 _DATE = re.compile(r"[0-9]{1,4}([-/.])[0-9]{1,2}\1[0-9]{1,4}")
 # A spreadsheet's error value would pass for a comment, and take its row with it.
 _ERROR_CELL = re.compile(
@@ -42,7 +42,7 @@ class Body:
         if cell := _ERROR_CELL.search(text):
             line = text.count("\n", 0, cell.start()) + 1
             raise LineError(line, f"{quote(cell[0])} is a spreadsheet's error, not a number")
-        text = strip_comments(_FENCE.sub("", text) if "```" in text else text)
+        text = strip_comments(FENCE.sub("", text) if "```" in text else text)
         titles: list[tuple[int, str]] = []
         line, position = 1, 0
         while (match := _CONTENT.search(text, position)) is not None:

@@ -7,6 +7,7 @@ import numpy as np
 from .._tanner.limits import check_size
 from .._tanner.matrix import Matrix
 from ..errors import InputError
+from .body import FENCE
 from .source import Found, NeedsOption, Source, whole
 from .text import LineError, at_line, quote, strip_comments
 
@@ -15,8 +16,8 @@ _SETS = (1, 3, 5, 7, 9, 11, 13, 15)
 _GAP = r'[ "]{0,40}'
 _HEADING = re.compile(
     rf"^{_GAP}([;,\t]){_GAP}"
-    + "".join(rf"\1{_GAP}{index}{_GAP}" for index in range(8))
-    + rf'[;,\t "]*\n(?=(?:[;,\t "]*\n|#.*\n)*{_GAP}[0-9]+{_GAP}\1{_GAP}[0-9])',
+    + "".join(rf"\1{_GAP}{index}(?:\.0*)?{_GAP}" for index in range(8))
+    + rf'[;,\t "]*\n(?=(?:[;,\t "]*\n|#.*\n)*{_GAP}[^\s;,"#])',
     re.M,
 )
 _MOST_BEFORE_HEADING = 1 << 13
@@ -38,7 +39,8 @@ def read(source: Source) -> Found:
     heading, index = _HEADING.search(text), _SETS.index(odd)
     assert heading
     blocks: dict[tuple[int, int], int] = {}
-    row, lines = 0, strip_comments(text[heading.end() :]).replace('"', " ").split("\n")
+    body = strip_comments(FENCE.sub("", text[heading.end() :]))
+    row, lines = 0, body.replace('"', " ").split("\n")
     for line, content in enumerate(lines, text.count("\n", 0, heading.end()) + 1):
         if not (content := content.rstrip(" \t;,")):
             continue
@@ -49,6 +51,8 @@ def read(source: Source) -> Found:
         if (row, column) in blocks:
             raise LineError(line, f"the block in row {row}, column {column} is given twice")
         blocks[row, column] = shifts[index]
+    if not blocks:
+        raise InputError("the table of lifting sets lists no blocks")
     if index == len(_SETS) - 1 and lines[-1][-1:].isdigit() and shifts[index] < 100:
         source.reading.doubt_last_number(line)
     table = np.array([(*place, shift) for place, shift in blocks.items()], np.int64)

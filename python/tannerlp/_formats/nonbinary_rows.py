@@ -21,7 +21,7 @@ def is_possible(source: Source) -> bool:
     if len(source.header) != 3 or not len(source.widths):
         return False
     (length, checks, _), values = source.header, source.tokens.values[3:]
-    return len(values) - length - checks == 2 * values[:length].sum() > 0
+    return len(values) - length - checks == 2 * int(values[:length].sum()) > 0
 
 
 def read(source: Source) -> Found:

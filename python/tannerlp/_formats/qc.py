@@ -110,7 +110,7 @@ def read(source: Source) -> Found:
     flags.check_range(f"after the {rows} rows of shifts, a puncturing flag", 0, 1)
     if body.is_open and not len(flags) and 0 < 10 * body.values[-1] < size:
         reading.doubt_last_number(int(body.lines[-1]))
-    others = [(*divmod(at - 3, columns), shift) for at, shift in more]
+    others = [((at - 3) // columns, (at - 3) % columns, shift) for at, shift in more]
     lines = cells.lines[::columns].tolist()
     matrix = shifts.lifted(cells.values.reshape(rows, columns), others, lines, size, reading)
     punctured = tuple(np.flatnonzero(np.repeat(flags.values == 0, size)).tolist())

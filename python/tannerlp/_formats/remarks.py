@@ -3,8 +3,8 @@
 import csv
 import re
 
-from .body import NUMBER, OPENING, WORD
-from .text import strip_comments
+from .body import FENCE, NUMBER, OPENING, WORD
+from .text import LineError, quote, strip_comments
 
 _WORD = re.compile(r"[^\W\d_]{2}|[^\W\da-zA-Z_]")
 _NOT_A_REMARK = re.compile(r"n/?a|null|none", re.I)
@@ -16,12 +16,18 @@ def without_remarks(text: str) -> str | None:
     start = _NUMBER_LINE.search(text)
     if not _WORD.search(strip_comments(text[start.start() if start else 0 :])):
         return None
-    lines = strip_comments(text).split("\n")
+    lines = strip_comments(FENCE.sub("", text)).split("\n")
     if any(map(OPENING.match, lines)):
         return None
+    errors = []
     for separator in "\t;, ":
-        if separator in text and (kept := _numbers_only(lines, separator)) is not None:
-            return kept
+        try:
+            if separator in text and (kept := _numbers_only(lines, separator)) is not None:
+                return kept
+        except LineError as error:
+            errors.append(error)
+    if errors:
+        raise errors[0]
     return None
 
 
@@ -35,14 +41,19 @@ def _numbers_only(lines: list[str], separator: str) -> str | None:
     if not filled or not (columns := _numeric(rows[filled[-1]])):
         return None
     data = filled[next(n for n, at in enumerate(filled) if {*_numeric(rows[at])} & {*columns}) :]
-    if any(_numeric(rows[at]) != columns for at in data):
+    kept, odd = set(columns), [at for at in data if _numeric(rows[at]) != columns]
+    if 2 * len(odd) >= len(data) or any(set(_numeric(rows[at])) - kept for at in odd):
         return None
-    kept = set(columns)
-    others = [(i, cell) for at in data for i, cell in enumerate(rows[at]) if i not in kept]
+    whole = set(data) - set(odd)
+    others = [(i, cell) for at in whole for i, cell in enumerate(rows[at]) if i not in kept]
     worded = {i for i, cell in others if _is_remark(cell)}
     # A gap between numbers may be a damaged column of them.
     if not worded or not set(range(columns[0], columns[-1])) <= kept | worded:
         return None
+    for at in odd:
+        lost = min(kept - set(_numeric(rows[at])))
+        cell = "".join(rows[at][lost : lost + 1])
+        raise LineError(at + 1, f"{quote(cell)} is not a number" if cell else "a number is missing")
     heading = [at for at in filled if at < data[0] and len(rows[at]) > columns[-1]][-1:]
     result = [""] * len(lines)
     for at in heading + data:

@@ -74,8 +74,8 @@ def is_possible(source: Source) -> bool:
     lines = plain(source.body.text[:_SAMPLE]).split("\n")
     head = [words for line in lines if (words := WORD.findall(line))][:3]
     is_grid = table.is_bracketed(source.body) or len({len(words) for words in head}) == 1
-    words = itertools.chain.from_iterable(head)
-    return is_grid and any(re.fullmatch(r"-1|[2-9]|[1-9][0-9+&]+", word) for word in words)
+    cells = itertools.chain.from_iterable(head)
+    return is_grid and any(re.fullmatch(r"-1|[2-9]|[1-9][0-9+&]+", cell) for cell in cells)
 
 
 def read(source: Source) -> Found:
