@@ -1,8 +1,9 @@
 """The one table of layouts, and how a file finds its row."""
 
+import importlib
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from typing import Protocol
+from typing import Any
 
 from .._tanner.graph import TannerGraph
 from ..errors import InputError, LimitError
@@ -30,11 +31,6 @@ from .text import quote
 _MOST_BYTES_TO_COMPARE = 1 << 16
 
 
-class TextReader(Protocol):
-    def matches(self, text: str, /) -> bool: ...
-    def read(self, text: str, /) -> object: ...
-
-
 @dataclass(frozen=True)
 class Layout:
     name: str
@@ -44,17 +40,28 @@ class Layout:
     read: Callable[[Source], object]
     is_guess: bool = False
     """Whether a match leaves room for the rows below."""
+    is_quantum: bool = False
 
-    @staticmethod
-    def of_text(name: str, title: str, reader: TextReader) -> "Layout":
-        """A row for a module that reads text and takes no options."""
 
-        def read(source: Source) -> object:
-            if replace(source.reading, format=None) != Reading():
-                raise InputError(f"the options for reading a matrix do not apply to {title}")
-            return reader.read(source.text)
+def _quantum(name: str, title: str, module: str) -> Layout:
+    """A row for a reader of `_quantum`. That is built on `Code`, so it is imported on first use."""
 
-        return Layout(name, title, lambda source: reader.matches(source.text), read)
+    def reader() -> Any:
+        return importlib.import_module(f".._quantum.{module}", __package__)
+
+    def read(source: Source) -> object:
+        if replace(source.reading, format=None) != Reading():
+            raise InputError(f"the options for reading a matrix do not apply to {title}")
+        return reader().read(source.text)
+
+    return Layout(name, title, lambda source: reader().matches(source.text), read, is_quantum=True)
+
+
+def not_classical(what: str) -> InputError:
+    return InputError(
+        f"this is {what}, but a classical code is needed here; "
+        "info, distance, verify, sweep and codes.load take quantum input"
+    )
 
 
 def _guess(name: str, matches: Callable[[Source], bool]) -> Layout:
@@ -80,10 +87,14 @@ LAYOUTS: list[Layout] = [
     # Files that name themselves. The binary ones come before anything asks for text.
     Layout("array", "an array file", arrays.matches, dense.read_array_file),
     Layout("pchk", "a pchk file", pchk.matches, pchk.read),
+    _quantum("supports", "a quantum CSS code", "read_supports"),
     Layout("json", "code JSON", generalized.matches, generalized.read),
     Layout("mtx", "Matrix Market", mmx.matches, mmx.read),
     Layout("coordinates", "a list of coordinates", coordinates.has_header, coordinates.read),
     Layout("lifting-sets", "a table of lifting sets", lifting_sets.matches, lifting_sets.read),
+    _quantum("stim", "a Stim circuit", "read_circuit"),
+    _quantum("dem", "a detector error model", "read_dem"),
+    _quantum("paulis", "a quantum code of Pauli strings", "read_paulis"),
     # Bare numbers.
     _guess("qc", qc.fits_lift),
     _guess("shifts", shifts.is_likely),
@@ -114,11 +125,13 @@ def names() -> list[str]:
     return sorted({layout.name for layout in LAYOUTS})
 
 
-def read(source: Source) -> tuple[Layout, object]:
-    """The layout of a file, and what its reader gives."""
+def read(source: Source, quantum: bool) -> tuple[Layout, object]:
+    """The layout of a file, and what its reader gives. `quantum` allows the quantum layouts."""
     doubts, errors = source.reading.warnings, list[InputError]()
     first: tuple[Layout, object] | None = None
     for layout in _candidates(source):
+        if layout.is_quantum and not quantum:
+            raise not_classical(layout.title)
         kept = len(doubts)
         try:
             result = _fitting_the_options(layout, source)
@@ -162,7 +175,7 @@ def _asked_for(source: Source) -> Layout:
     if not layouts:
         raise InputError(f"the format must be one of {', '.join(names())}, not {quote(name)}")
     for layout in layouts:
-        if layout.is_guess or layout.matches(source):
+        if layout.is_guess or layout.is_quantum or layout.matches(source):
             return layout
     raise InputError(f"this is not {layouts[0].title}; leave out --format")
 

@@ -5,6 +5,7 @@ import gzip
 import os
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 from .._tanner.alphabet import describe, get_alphabet, identity
 from .._tanner.graph import TannerGraph
@@ -31,26 +32,18 @@ _COMPRESSORS: dict[str, Callable[[bytes], bytes]] = {
 }
 
 
-def read(path: text.FilePath, reading: Reading) -> TannerGraph:
-    """The code in a file, which must be one with a Tanner graph."""
-    title, content = read_any(path, reading)
-    if not isinstance(content, TannerGraph):
-        raise InputError(f"{os.fspath(path)}: this is {title}, not a classical code")
-    return content
-
-
-def read_any(path: text.FilePath, reading: Reading) -> tuple[str, object]:
-    """The title of a file's layout, and its Tanner graph or whatever else its reader gives."""
+def read(path: text.FilePath, reading: Reading, quantum: bool = False) -> TannerGraph | Any:
+    """The Tanner graph in a file or, if `quantum` allows it, the quantum code or model."""
     source = Source(text.read_bytes(path), reading)
     with text.naming(path):
-        layout, content = detect.read(source)
+        layout, content = detect.read(source, quantum)
         if isinstance(content, Found):
             content = _graph_of(content, layout.title, reading)
         elif isinstance(content, TannerGraph):
             content = replace(content, reading=layout.title)
     for doubt in reading.warnings:
         text.warn(path, doubt)
-    return layout.title, content
+    return content
 
 
 def _graph_of(found: Found, title: str, reading: Reading) -> TannerGraph:

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import argparse
 import sys
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal, overload
 
 from ..errors import InputError
 
 if TYPE_CHECKING:
     from .._code import Code
+    from .._quantum import Quantum
 
 
 def add_code_arguments(
@@ -82,12 +83,23 @@ def reading_options(args: argparse.Namespace) -> dict[str, Any]:
     return {name: value for name, value in options.items() if value is not None}
 
 
-def load_code(args: argparse.Namespace) -> Code:
-    from .. import codes
+@overload
+def load_code(args: argparse.Namespace) -> Code: ...
+@overload
+def load_code(args: argparse.Namespace, *, quantum: Literal[True]) -> Code | Quantum: ...
+def load_code(args: argparse.Namespace, *, quantum: bool = False) -> Code | Quantum:
+    """CODE with its options applied. Only a command that asks for it gets `quantum` input."""
+    from .._code import Code
     from .._formats.permutations import read_permutations
     from .._formats.text import naming
+    from ..codes._specs import load, load_classical
 
-    code = codes.load(args.code, **reading_options(args))
+    code: Code | Quantum = (load if quantum else load_classical)(args.code, **reading_options(args))
+    if not isinstance(code, Code):
+        for name in ("merge_cycles", "merge", "symmetry"):
+            if getattr(args, name, None) is not None:
+                raise InputError(f"--{name.replace('_', '-')} applies only to a classical code")
+        return code
     if code._graph.is_reading_assumed:
         print(f"tannerlp: note: {code._graph.reading}", file=sys.stderr)
     if getattr(args, "merge_cycles", None) is not None:

@@ -17,21 +17,30 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    from .._code import Code
+
+    code = load_code(args, quantum=True)
+    record = _record(code) if isinstance(code, Code) else code._info()
+    shown = _worded(code, record) if isinstance(code, Code) else dict(record)
+    for key in filter(lambda key: key.endswith("_degrees"), record):
+        shown[key] = ", ".join(f"{n} of degree {d}" for d, n in record[key].items()) or None
+    width = max(map(len, shown)) + 2
+    lines = [f"{key.replace('_', ' '):{width}}{v}" for key, v in shown.items() if v is not None]
+    emit(args, record, "\n".join(lines))
+    return 0
+
+
+def _worded(code: Code, record: dict[str, Any]) -> dict[str, Any]:
+    """The record for reading, with None for what goes without saying."""
     from .._tanner.alphabet import describe
 
-    code = load_code(args)
-    record = _record(code)
     shown = record | {"alphabet": describe(code._graph.alphabet), "polynomial": None}
     shown["girth"] = code.girth or "no cycles"
     shown["rate"] = None if record["rate"] is None else f"{record['rate']:.4f}"
     shown["rows"] = None if record["rows"] == code.checks else record["rows"]
     for key in ("punctured", "shortened", "repeated", "merged", "symmetries"):
         shown[key] = record[key] or None
-    for key in ("variable_degrees", "check_degrees"):
-        shown[key] = ", ".join(f"{n} of degree {d}" for d, n in record[key].items()) or None
-    lines = [f"{key.replace('_', ' '):18}{v}" for key, v in shown.items() if v is not None]
-    emit(args, record, "\n".join(lines))
-    return 0
+    return shown
 
 
 def _record(code: Code) -> dict[str, Any]:

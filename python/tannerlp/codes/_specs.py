@@ -9,9 +9,12 @@ from functools import cached_property
 from typing import Any, Generic, NamedTuple, TypeVar, get_args, get_type_hints
 
 from .._code import Code
+from .._formats import files
+from .._formats.detect import not_classical
 from .._formats.reading import Reading
 from .._formats.text import checked_path, naming, quote
 from .._quantum import CSSCode
+from .._tanner.graph import TannerGraph
 from .._tanner.limits import check_local_size
 from .._tanner.local import LocalCode
 from ..errors import InputError
@@ -168,16 +171,26 @@ def load(source: str | os.PathLike[str], **reading: Any) -> Code | Any:
     """The code in a file, or a construction such as "gallager:n=200,dv=3,dc=4,seed=1".
 
     A file that exists wins over a construction of the same name. `reading` holds the options of
-    `Code.from_file`, which no construction takes but "css". It and "bb" give a `CSSCode`.
+    `Code.from_file`, which no construction takes but "css". Quantum input gives a `CSSCode`, a
+    `StabilizerCode` or an `ErrorModel`.
     """
     if _is_file(source, CODES):
-        return Code.from_file(source, **reading)
+        content = files.read(source, Reading(**reading), quantum=True)
+        return Code._of(content) if isinstance(content, TannerGraph) else content
     name, _ = named(source) or ("", "")
     if CODES[name].reads_files:
         return _build(str(source), CODES, **reading)
     if Reading(**reading) != Reading():
         raise InputError(f"{source}: the options for reading a file do not apply to a construction")
     return _build(str(source), CODES)
+
+
+def load_classical(source: str | os.PathLike[str], **reading: Any) -> Code:
+    """`load` for a job that takes no quantum input."""
+    code = (Code.from_file if _is_file(source, CODES) else load)(source, **reading)
+    if not isinstance(code, Code):
+        raise InputError(f"{source}: {not_classical('a quantum CSS code')}")
+    return code
 
 
 def local(source: str | os.PathLike[str], **reading: Any) -> LocalCode:
