@@ -45,6 +45,8 @@ struct Task<'a> {
     agreements: usize,
     /// The iterations before the lane was last loaded.
     earlier: usize,
+    /// The iteration at which the costs were last scaled.
+    scaled_at: usize,
     /// The iteration from which a point may be sought again.
     next_point: usize,
     start: Option<Vec<f32>>,
@@ -148,6 +150,29 @@ impl Frame<'_> {
     }
 }
 
+impl Task<'_> {
+    /// Starts again on another scale, if the iterate shows that this one does not suit the frame.
+    fn rescale(&mut self, lane: &mut Lane) -> bool {
+        let iterations = self.earlier + lane.iterations();
+        let value = |bit| lane.primal(bit as u32);
+        let is_ripe = iterations >= self.scaled_at + PATIENCE || self.agreements >= 2;
+        let coarser = is_ripe.then(|| self.costs.coarser(value)).flatten();
+        let Some(costs) = coarser.or_else(|| self.costs.finer(value)) else {
+            return false;
+        };
+        lane.load(&costs.problem, Start::Cold);
+        (self.costs, self.suspect) = (costs, None);
+        (self.earlier, self.scaled_at) = (iterations, iterations);
+        (self.failures, self.agreements) = (0, 0);
+        true
+    }
+
+    fn end(self, ended: bool) -> Option<Self> {
+        self.frame.outcome.ended = ended;
+        None
+    }
+}
+
 impl<'a> Worker<'a, '_> {
     fn next_task(&mut self) -> Option<Task<'a>> {
         if !self.takes_frames {
@@ -156,7 +181,7 @@ impl<'a> Worker<'a, '_> {
         // The hard frames hold their states, so they are not left to pile up.
         while self.hard.len() < 64 {
             let mut frame = (self.queue)()?;
-            if let Some(costs) = Costs::new(self.graph, frame.llr, true) {
+            if let Some(costs) = Costs::new(self.graph, frame.llr) {
                 return Some(Task {
                     frame,
                     costs,
@@ -165,12 +190,14 @@ impl<'a> Worker<'a, '_> {
                     next_move: 0,
                     agreements: 0,
                     earlier: 0,
+                    scaled_at: 0,
                     next_point: 0,
                     start: None,
                 });
             }
             frame.take_channel_decision(self.graph);
             frame.outcome.cost_lower = Lower::EMPTY.value();
+            frame.outcome.ended = true;
         }
         None
     }
@@ -205,7 +232,7 @@ impl<'a> Worker<'a, '_> {
             .estimate()
             .lower
             .is_none_or(|lower| lower > cost - slack - 1e-6 * cost.abs());
-        if !is_near || !costs.clamps_hold(|bit| word.ones[bit].into()) {
+        if !is_near || costs.overruled(|bit| word.ones[bit].into()).is_some() {
             return false;
         }
         let Some(proof) =
@@ -318,18 +345,11 @@ impl<'a> Driver for Worker<'a, '_> {
         let (estimate, iterations) = (lane.estimate(), task.earlier + lane.iterations());
         task.frame.outcome.iterations = iterations.min(u32::MAX as usize) as u32;
         let is_out = iterations >= self.decoder.max_iterations || estimate.exhausted;
-        if !is_out
-            && iterations >= PATIENCE
-            && !task.costs.clamps_hold(|bit| lane.primal(bit as u32))
-        {
-            // Huge costs pull against each other, so their true sizes matter.
-            task.costs = Costs::new(self.graph, task.frame.llr, false)?;
-            (task.earlier, task.failures, task.suspect) = (iterations, 0, None);
-            lane.load(&task.costs.problem, Start::Cold);
+        if !is_out && task.rescale(lane) {
             return Some(task);
         }
         match self.press(&mut task, lane) {
-            Some(true) => return None,
+            Some(true) => return task.end(true),
             Some(false) if !is_out => return Some(task),
             _ => {}
         }
@@ -353,22 +373,27 @@ impl<'a> Driver for Worker<'a, '_> {
         task.next_point = iterations + iterations / 6 + 16;
         let (width, scale) = (self.measure(&mut task, lane), task.costs.scale);
         let outcome = *task.frame.outcome;
+        // A stop may have cut the round or the measuring short.
+        let ended = outcome.unique || !self.control.stopped();
         if outcome.ml_certified || is_out {
-            return None;
+            return task.end(ended);
         }
         // A point near a codeword may yet be certified, whatever gap was asked for.
         let is_fractional =
             !(0..self.graph.bits() as u32).all(|bit| (lane.primal(bit) - 0.5).abs() > 0.49);
+        let is_still = has_settled || width <= noise * scale;
         let is_done = is_fractional
             && match self.decoder.gap {
+                // Huge ratios make the cost so large that any point would be within the gap.
                 Some(gap) => {
                     width <= gap * outcome.cost_upper.abs().max(TOLERANCE * scale)
                         && width.is_finite()
+                        && (is_still || !task.costs.is_clamped())
                 }
-                None => has_settled || width <= noise * scale,
+                None => is_still,
             };
         if is_done {
-            return None;
+            return task.end(ended);
         }
         if self.is_precise {
             return Some(task);

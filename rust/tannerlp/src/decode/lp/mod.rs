@@ -1,6 +1,7 @@
 //! LP decoding: the cheapest point of the fundamental polytope, with a proof when it is a codeword.
 
 mod costs;
+mod erasures;
 mod frames;
 
 use std::sync::Mutex;
@@ -53,6 +54,7 @@ pub struct Decoded {
     /// The value of each symbol that has the largest share in the point.
     pub words: Vec<u8>,
     /// The points, laid out like the LLRs. Each is in the polytope if its `cost_upper` is finite.
+    /// An erased symbol that nothing fills has equal shares.
     pub pseudocodewords: Vec<f64>,
     /// How each frame ended.
     pub frames: Vec<Outcome>,
@@ -74,6 +76,8 @@ pub struct Outcome {
     pub cost_upper: f64,
     /// The iterations spent.
     pub iterations: u32,
+    /// False if the run was stopped before the frame came to its own end.
+    pub ended: bool,
 }
 
 impl Decoder {
@@ -116,6 +120,7 @@ impl Decoder {
             cost_lower: f64::NEG_INFINITY,
             cost_upper: f64::INFINITY,
             iterations: 0,
+            ended: false,
         };
         let mut decoded = Decoded {
             words: vec![0; count * length],
@@ -151,6 +156,14 @@ impl Decoder {
             count
         };
         control.on_workers(jobs, |_| frames::decode_all(self, &queue, control))?;
+        let points = llr
+            .chunks(width)
+            .zip(decoded.pseudocodewords.chunks_mut(width));
+        for ((llr, point), outcome) in points.zip(&decoded.frames) {
+            if outcome.ended && !outcome.unique {
+                erasures::level(&self.graph, llr, point);
+            }
+        }
         Ok(decoded)
     }
 }
