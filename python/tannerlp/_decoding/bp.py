@@ -1,70 +1,70 @@
-"""The sum-product decoder."""
+"""The message-passing decoder."""
 
 from typing import Any
 
-import numpy as np
-from numpy.typing import ArrayLike
-
 from .. import _core
-from .._code import Code, checked_code
+from .._code import Code
 from .._runtime import run as _run
-from .decoded import Decoded
-from .frames import Floats, decode_frames
+from ..errors import InputError
+from .decoder import Decoder
+
+RULES = ("sum-product", "min-sum")
+SCHEDULES = ("flooding", "layered")
+SCALE = 0.75
 
 
-class BPDecoder:
-    """Sum-product decoding (belief propagation) with the flooding schedule.
+class BPDecoder(Decoder):
+    """Belief propagation. A frame ends at the first codeword without a tie, or after
+    `max_iterations`. Merged nodes are ignored.
 
-    A frame ends at the first codeword without a tie, or after `max_iterations`. Merged nodes
-    are ignored. In a generalized or nonbinary code, a node with `r` rows has a trellis of
-    `q**r` states, which may be at most 65,536.
+    The `rule` "sum-product" counts finite LLRs above 100 as 100. With "min-sum", a check sends
+    `max(scale * m - offset, 0)` for the least size `m` among its other bits. `scale` defaults to
+    0.75, or to 1 if there is an `offset`. The `schedule` is "flooding", or "layered", in which
+    the checks take turns in their order.
+
+    Generalized and nonbinary codes take only sum-product with flooding. There a node with `r`
+    rows has a trellis of `q**r` states, which may be at most 65,536.
     """
 
-    def __init__(self, code: Code, max_iterations: int = 100) -> None:
-        self._code = checked_code(code)
-        self._max_iterations = _run.integer("max_iterations", max_iterations, 1, 2**32 - 1)
-        self._native = _core.BPDecoder(code._native, self._max_iterations)
-
-    @property
-    def code(self) -> Code:
-        """The code that is decoded."""
-        return self._code
-
-    def decode(
+    def __init__(
         self,
-        llr: ArrayLike,
-        syndrome: ArrayLike | None = None,
+        code: Code,
+        max_iterations: int = 100,
         *,
-        threads: int | None = None,
-        time_limit: float | None = None,
-        progress: _run.Progress | None = None,
-    ) -> Decoded:
-        """Decode one frame of `log P(y|0)/P(y|a)`, or a batch with one frame a row.
-
-        Infinite LLRs are known symbols, zeros are erasures, and other sizes above 100 count as
-        100. With `syndrome`, one for all frames or one for each, decode to words that have it.
-        """
-        run = _run.start(threads, time_limit, progress=progress)
-
-        def decode_batch(frames: Floats) -> Decoded:
-            arrays = self._native.decode(run, frames)
-            unproved = np.zeros(len(frames), bool)
-            return Decoded(
-                word=arrays["words"].reshape(len(frames), self._code.length),
-                is_codeword=arrays["is_codeword"],
-                ml_certified=unproved,
-                unique=unproved,
-                decided=arrays["is_codeword"] & ~arrays["tied"],
-                pseudocodeword=arrays["posteriors"].reshape(frames.shape),
-                cost_lower=np.full(len(frames), -np.inf),
-                cost_upper=arrays["cost"],
-                iterations=arrays["iterations"],
-            )
-
-        return decode_frames(self._code, llr, syndrome, run, decode_batch)
+        rule: str = "sum-product",
+        schedule: str = "flooding",
+        scale: float | None = None,
+        offset: float | None = None,
+    ) -> None:
+        super().__init__(code)
+        self._max_iterations = _run.integer("max_iterations", max_iterations, 1, 2**32 - 1)
+        self._options: dict[str, Any] = {}  # those that differ from their defaults
+        if is_layered := _run.choice("the schedule", schedule, SCHEDULES) == "layered":
+            self._options["schedule"] = schedule
+        min_sum = None
+        if _run.choice("the rule", rule, RULES) == "min-sum":
+            offset = None if offset is None else _run.real("the offset", offset) + 0.0
+            usual = SCALE if offset is None else 1.0
+            scale = usual if scale is None else _run.real("the scale", scale)
+            min_sum = scale, offset or 0.0
+            self._options["rule"] = rule
+            if scale != (1.0 if offset else SCALE):
+                self._options["scale"] = scale
+            if offset:
+                self._options["offset"] = offset
+        elif scale is not None or offset is not None:
+            raise InputError("a scale or an offset applies only to the rule min-sum")
+        self._native = _core.BPDecoder(
+            self._sent._native, self._max_iterations, is_layered, min_sum
+        )
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return BPDecoder, (self._code, self._max_iterations)
+        return _restore, (self._code, self._max_iterations, self._options)
 
     def __repr__(self) -> str:
-        return f"BPDecoder({self._code!r}, max_iterations={self._max_iterations})"
+        given = "".join(f", {name}={value!r}" for name, value in self._options.items())
+        return f"BPDecoder({self._code!r}, max_iterations={self._max_iterations}{given})"
+
+
+def _restore(code: Code, max_iterations: int, options: dict[str, Any]) -> BPDecoder:
+    return BPDecoder(code, max_iterations, **options)

@@ -29,6 +29,7 @@ class Decoded:
         cost_upper: An upper bound on the LP's cost.
         iterations: The iterations spent.
         complete: False if a time limit or Ctrl-C may have cut frames short.
+        ended: Whether the frame came to its own end even so.
     """
 
     word: NDArray[np.uint8]
@@ -41,8 +42,11 @@ class Decoded:
     cost_upper: Any
     iterations: Any
     complete: bool = True
+    ended: Any = None
 
     def __post_init__(self) -> None:
+        if self.ended is None:
+            vars(self)["ended"] = self.decided | self.complete
         for value in vars(self).values():
             if isinstance(value, np.ndarray):
                 value.setflags(write=False)
@@ -56,10 +60,12 @@ class Decoded:
         if self.word.ndim == 1:
             yield self
             return
+        yield from map(self._frame, range(len(self.word)))
+
+    def _frame(self, index: int) -> "Decoded":
         arrays = {name: value for name, value in vars(self).items() if name != "complete"}
-        for frame in range(len(self.word)):
-            values = {k: v[frame] if v.ndim > 1 else v[frame].item() for k, v in arrays.items()}
-            yield Decoded(**values, complete=self.complete)
+        values = {k: v[index] if v.ndim > 1 else v[index].item() for k, v in arrays.items()}
+        return Decoded(**values, complete=self.complete)
 
     def to_dict(self) -> dict[str, Any]:
         """What `tannerlp decode --json` prints."""

@@ -1,47 +1,21 @@
-"""What the decoders share: the checks on their input, and decoding to a syndrome."""
+"""Frames of LLRs: the checks on them, and what was sent as frames of all positions."""
 
-from collections.abc import Callable
-from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+import warnings
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .. import _core
+from .._code import Code
 from .._runtime import run as _run
-from ..errors import InputError
-from .decoded import Decoded
-
-if TYPE_CHECKING:
-    from .._code import Code
+from ..errors import InputError, InputWarning
 
 Floats = NDArray[np.float64]
 Words = NDArray[np.uint8]
 
-
-def decode_frames(
-    code: "Code",
-    llr: ArrayLike,
-    syndrome: ArrayLike | None,
-    run: _core.Run,
-    decode: Callable[[Floats], Decoded],
-) -> Decoded:
-    """Check the input, call `decode`, and give its result the input's shape.
-
-    `decode` gets a C-contiguous batch of shape `(frames, length * (q - 1))` without NaN, perhaps
-    of no frames, and decodes it to the zero syndrome. Ctrl-C raises `Interrupted`.
-    """
-    frames, single = _check_llr(code, llr)
-    if syndrome is None:
-        result = decode(frames)
-    else:
-        syndromes = _check_syndromes(code, syndrome, len(frames))
-        shift = code._native.solve_syndromes(run, syndromes)
-        result = _decode_coset(
-            code, frames, np.broadcast_to(shift, (len(frames), code.length)), decode
-        )
-    result = replace(result, complete=not run.stopped)
-    return _run.finish(run, next(result.frames()) if single else result)
+LAYOUTS = ("full", "sent")
+SAMPLE = 1 << 14
+"""About how many LLRs of a batch are looked at for signs that they are something else."""
 
 
 def symbol_costs(frames: Floats, q: int) -> Floats:
@@ -57,7 +31,12 @@ def symbol_costs(frames: Floats, q: int) -> Floats:
     return costs
 
 
-def _numbers(name: str, value: ArrayLike, kinds: str) -> NDArray[Any]:
+def sums_of(code: Code) -> Words:
+    """The addition table of the code's alphabet."""
+    return np.frombuffer(code._graph.alphabet.sums, np.uint8).reshape(code.q, code.q)
+
+
+def real_array(name: str, value: ArrayLike, kinds: str) -> NDArray[Any]:
     try:
         array = np.asarray(value)
     except ValueError:
@@ -67,83 +46,114 @@ def _numbers(name: str, value: ArrayLike, kinds: str) -> NDArray[Any]:
     return array
 
 
-def _check_llr(code: "Code", llr: ArrayLike) -> tuple[Floats, bool]:
-    """The frames as a batch, and whether there was a single one without a frame axis."""
-    array = _numbers("the LLRs", llr, "iuf")
-    shape, width = array.shape, code.length * (code.q - 1)
-    if code.q > 2 and shape[-2:] == (code.length, code.q - 1):
-        array = array.reshape(*shape[:-2], width)
+def describe_marks(code: Code) -> str:
+    """How the two layouts of a frame differ, for a message. Empty if they do not."""
+    graph = code._graph
+    marks = {"punctured": graph.punctured, "shortened": graph.shortened, "repeated": graph.repeated}
+    if counts := ", ".join(f"{len(marked)} {name}" for name, marked in marks.items() if marked):
+        sent = code.times_sent.sum()
+        return f"the code has {code.length} positions, {counts}, so {sent} symbols are sent"
+    return ""
+
+
+def layout_lengths(code: Code, layout: str | None) -> dict[str, int]:
+    """The layouts that a frame may have, each with its number of symbols."""
+    marks = describe_marks(code)
+    lengths = {"full": code.length, "sent": int(code.times_sent.sum()) if marks else code.length}
+    if layout is not None:
+        lengths = {layout: lengths[_run.choice("the layout", layout, LAYOUTS)]}
+        if not lengths[layout]:
+            raise InputError("no symbol of this code is sent")
+    elif not (marks and lengths["sent"]):
+        del lengths["sent"]
+    elif lengths["sent"] == code.length:
+        raise InputError(
+            f"a frame may hold all positions or those that are sent, as {marks}; "
+            "give the layout (--layout), full or sent"
+        )
+    return lengths
+
+
+def checked_frames(code: Code, llr: ArrayLike, layout: str | None) -> tuple[Floats, bool]:
+    """A batch of full frames, and whether there was a single one without a frame axis."""
+    array, each = real_array("the LLRs", llr, "iuf"), code.q - 1
+    shape, lengths = array.shape, layout_lengths(code, layout)
+    if each > 1 and any(shape[-2:] == (length, each) for length in lengths.values()):
+        array = array.reshape(*shape[:-2], shape[-2] * each)
     if array.ndim not in (1, 2):
         raise InputError(f"the LLRs must be one frame or a batch of frames, not of shape {shape}")
-    if array.shape[-1] != width:
-        each = f" ({code.q - 1} for each of {code.length} symbols)" if code.q > 2 else ""
-        raise InputError(f"a frame of this code has {width} LLRs{each}, not {array.shape[-1]}")
+    widths = {length * each: name for name, length in lengths.items()}
+    if (width := array.shape[-1]) not in widths:
+        notes = [f"{each} for each symbol" * (each > 1), describe_marks(code)]
+        why = f" ({'; '.join(filter(None, notes))})" * any(notes)
+        if not describe_marks(code) and width < code.length * each:
+            why += "; if some positions are not sent, mark them as punctured or shortened"
+        allowed = " or ".join(map(str, widths))
+        raise InputError(f"a frame of this code has {allowed} LLRs, not {width}{why}")
     frames = np.require(array.reshape(-1, width), np.float64, ["C", "A", "E"])
-    if np.isnan(frames).any():
+    if np.isnan(frames.min(initial=0)):
         frame, position = np.argwhere(np.isnan(frames))[0]
         raise InputError(f"LLR {position} of frame {frame} is NaN (counting from 0)")
-    return frames, array.ndim == 1
+
+    symbols = frames.reshape(len(frames), width // each, each)
+    sample = symbols[:: 1 + frames.size // SAMPLE]
+    if widths[width] == "full" and describe_marks(code):
+        sample = sample[:, code.times_sent > 0]
+    if doubt := _doubt(sample.ravel(), array.dtype, code.q):
+        warnings.warn(doubt, InputWarning, stacklevel=3)
+    symbols = _gathered(code, symbols) if widths[width] == "sent" else _marked(code, symbols)
+    return symbols.reshape(len(frames), code.length * each), array.ndim == 1
 
 
-def _check_syndromes(code: "Code", syndrome: ArrayLike, frames: int) -> Words:
-    array = _numbers("the syndrome", syndrome, "biuf")
-    rows = code.matrix.shape[0]
-    if array.ndim not in (1, 2):
-        raise InputError(f"give one syndrome or one for each frame, not the shape {array.shape}")
-    array = np.atleast_2d(array)
-    if array.shape[1] != rows:
-        raise InputError(f"a syndrome of this code has {rows} entries, not {array.shape[1]}")
-    if len(array) not in (1, frames):
-        raise InputError(f"the number of syndromes is {len(array)}, but of frames {frames}")
-    valid = np.isin(array, np.arange(code.q))
-    if not valid.all():
-        raise InputError(f"the syndrome has the entry {array[~valid][0]}, not in {code.alphabet}")
-    return np.ascontiguousarray(array, np.uint8)
+def _gathered(code: Code, sent: Floats) -> Floats:
+    """Full frames, in which the LLRs of a position's copies add up."""
+    times = code.times_sent
+    symbols = np.zeros((len(sent), code.length, code.q - 1))
+    with np.errstate(invalid="ignore", over="ignore"):
+        symbols[:, times > 0] = np.add.reduceat(sent, (np.cumsum(times) - times)[times > 0], axis=1)
+    if np.isnan(symbols).any():
+        frame, position, _ = np.argwhere(np.isnan(symbols))[0]
+        raise InputError(f"position {position} of frame {frame} is repeated as both inf and -inf")
+    symbols[:, list(code.shortened)] = np.inf
+    return symbols
 
 
-def _decode_coset(
-    code: "Code", frames: Floats, shift: Words, decode: Callable[[Floats], Decoded]
-) -> Decoded:
-    """Decode to the words `codeword + shift`, by moving the costs and moving the result back."""
-    q = code.q
-    alphabet = _core.Alphabet(q, code.alphabet.startswith("GF"), code.polynomial)
-    sums = np.frombuffer(alphabet.sums, np.uint8).reshape(q, q)
-    values = sums[shift]  # what each value of the codeword's symbol stands for
-    moved, offsets = _relative(np.take_along_axis(symbol_costs(frames, q), values, axis=2))
-    result = decode(moved.reshape(frames.shape))
-
-    shares = result.pseudocodeword.reshape(moved.shape)
-    zero = np.clip(1 - shares.sum(axis=2, keepdims=True), 0, 1)
-    point = np.empty(values.shape)
-    np.put_along_axis(point, values, np.concatenate([zero, shares], axis=2), axis=2)
-
-    with np.errstate(over="ignore", invalid="ignore"):
-        # A sum of n terms is off by less than n·eps of their sizes, and a moved LLR by eps of its.
-        sizes = np.abs(moved).max(axis=2, initial=0, where=np.isfinite(moved)).sum(axis=1)
-        error = np.finfo(float).eps * (code.length * np.abs(offsets).sum(axis=1) + sizes)
-        offset = offsets.sum(axis=1)
-        lower = _add(result.cost_lower, np.nextafter(offset - error, -np.inf), -np.inf)
-        upper = _add(result.cost_upper, np.nextafter(offset + error, np.inf), np.inf)
-    return replace(
-        result,
-        word=sums[result.word, shift],
-        pseudocodeword=point[..., 1:].reshape(frames.shape),
-        cost_lower=lower,
-        cost_upper=upper,
-    )
+def _marked(code: Code, symbols: Floats) -> Floats:
+    """Full frames with known zeros where shortened and, as sent, erasures where punctured."""
+    erased = list(code.punctured) if code.is_as_sent else []
+    if erased or code.shortened:
+        symbols = symbols.copy()
+        symbols[:, erased], symbols[:, list(code.shortened)] = 0, np.inf
+    return symbols
 
 
-def _relative(costs: Floats) -> tuple[Floats, Floats]:
-    """Costs as LLRs, and the cost of each symbol's value 0 that was taken out of them."""
-    possible = np.isfinite(costs)
-    if (~possible.all(axis=2, keepdims=True) & possible & (costs != 0)).any():
-        # Once value 0 is ruled out, LLRs can no longer rank the values that are left.
-        raise InputError("with a syndrome, a symbol cannot mix infinite and finite nonzero LLRs")
-    offsets = np.where(possible[..., 0], costs[..., 0], 0.0)
-    ruled_out = np.where(possible[..., 1:], -np.inf, np.inf)
-    return np.where(possible[..., :1], costs[..., 1:] - offsets[..., None], ruled_out), offsets
+def _doubt(values: Floats, dtype: np.dtype[Any], q: int) -> str:
+    """Why these numbers are probably not LLRs, if they are not."""
+    if not values.any() or values.min() < -values.max() / 20:
+        return ""
+    if q == 2 and np.array_equal(np.unique(values), (0, 1)):
+        return (
+            "the LLRs are all 0 or 1, so they look like bits, but were decoded as LLRs, in which "
+            "0 is an erasure and 1 favours the bit 0; map a bit b to 1 - 2b"
+        )
+    if dtype.kind == "u" or _is_wrapped(values):
+        cause = f"are of the unsigned type {dtype}" if dtype.kind == "u" else "lie near a and 255a"
+        return (
+            f"the LLRs {cause}, so none favours a nonzero symbol: 1 - 2 * word wraps -1 to 255 "
+            "in unsigned bytes; write 1 - 2.0 * word"
+        )
+    return ""
 
 
-def _add(bounds: Floats, offsets: Floats, outwards: float) -> Floats:
-    total = np.nextafter(bounds + offsets, outwards)
-    return np.where(np.isinf(bounds), bounds, np.where(np.isnan(total), outwards, total))
+def _is_wrapped(values: Floats) -> bool:
+    """Whether these are 1 and 255, perhaps scaled, and with the same noise on both."""
+    if not 1e-100 < values.max() < 1e100:
+        return False
+    is_high = values > values.max() / 2
+    high, low = values[is_high], values[~is_high & (values != 0)]
+    if not low.size:
+        return False
+    unit = high.mean() / 255
+    spreads = np.array([high.std(), low.std()]) + 1e-6 * unit
+    is_near = abs(low.mean() - unit) <= unit / 50 + 4 * spreads[0] / np.sqrt(low.size)
+    return bool(is_near and spreads.max() < min(5 * spreads.min(), 10 * unit))

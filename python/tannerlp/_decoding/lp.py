@@ -2,16 +2,13 @@
 
 from typing import Any
 
-from numpy.typing import ArrayLike
-
 from .. import _core
-from .._code import Code, checked_code
+from .._code import Code
 from .._runtime import run as _run
-from .decoded import Decoded
-from .frames import Floats, decode_frames
+from .decoder import Decoder
 
 
-class LPDecoder:
+class LPDecoder(Decoder):
     """LP decoding: the cheapest point of the code's fundamental polytope, merged nodes included.
 
     A frame ends when its word is certified or its point has settled. With `gap` it goes on until
@@ -31,7 +28,7 @@ class LPDecoder:
         gap: float | None = None,
         max_iterations: int | None = None,
     ) -> None:
-        self._code = checked_code(code)
+        super().__init__(code)
         self._options = dict(
             engine=engine, schedule=schedule, gap=gap, max_iterations=max_iterations
         )
@@ -39,39 +36,8 @@ class LPDecoder:
             max_iterations = _run.integer("max_iterations", max_iterations, 1, 2**32 - 1)
         gap = None if gap is None else _run.gap(gap)
         self._native = _core.LPDecoder(
-            code._native, *_run.engine(engine, schedule), gap, max_iterations
+            self._sent._native, *_run.engine(engine, schedule), gap, max_iterations
         )
-
-    @property
-    def code(self) -> Code:
-        """The code that is decoded."""
-        return self._code
-
-    def decode(
-        self,
-        llr: ArrayLike,
-        syndrome: ArrayLike | None = None,
-        *,
-        threads: int | None = None,
-        time_limit: float | None = None,
-        progress: _run.Progress | None = None,
-    ) -> Decoded:
-        """Decode one frame of `log P(y|0)/P(y|a)`, or a batch with one frame a row.
-
-        Infinite LLRs are known symbols and zeros are erasures. With `syndrome`, one for all
-        frames or one for each, decode to words that have it.
-        """
-        run = _run.start(threads, time_limit, progress=progress)
-
-        def decode_batch(frames: Floats) -> Decoded:
-            arrays = self._native.decode(run, frames)
-            word = arrays.pop("word").reshape(len(frames), self._code.length)
-            point = arrays.pop("pseudocodeword").reshape(frames.shape)
-            return Decoded(
-                word=word, pseudocodeword=point, decided=arrays["unique"], complete=True, **arrays
-            )
-
-        return decode_frames(self._code, llr, syndrome, run, decode_batch)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _restore, (self._code, self._options)

@@ -3,11 +3,16 @@
 from __future__ import annotations
 
 import argparse
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
+from .._decoding.bp import SCHEDULES
+from .._decoding.files import read_frames
+from .._decoding.frames import LAYOUTS
+from .._decoding.table import DECODERS, takers
 from ..errors import InputError
 from ._code import add_code_arguments, load_code
 from ._common import add_run_options, emit, run_job
+from ._sent import add_sent_options, sent_options
 
 if TYPE_CHECKING:
     from .._decoding.decoded import Decoded
@@ -20,7 +25,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="LLR_FILE",
         help="log P(y|0)/P(y|1), one frame a line, as text, CSV, .npy, .npz or .mat",
     )
-    parser.add_argument("--decoder", choices=("lp", "bp"), default="lp", help="default: lp")
+    add_sent_options(parser, as_sent=False)
+    parser.add_argument(
+        "--layout",
+        choices=LAYOUTS,
+        help="whether a frame has all positions or only what was sent (default: whichever fits)",
+    )
+    parser.add_argument("--decoder", choices=tuple(DECODERS), default="lp", help="default: lp")
+    add_message_options(parser)
     parser.add_argument("--engine", choices=("splitting", "dual-ascent"), help="the LP's solver")
     parser.add_argument(
         "--gap",
@@ -39,27 +51,41 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_run_options(parser)
 
 
-def run(args: argparse.Namespace) -> int:
-    import tannerlp
+def add_message_options(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("message passing")
+    group.add_argument(
+        "--schedule", choices=SCHEDULES, help="for bp and min-sum (default: flooding)"
+    )
+    group.add_argument(
+        "--scale", type=float, help="min-sum's factor (default: 0.75, or 1 with an offset)"
+    )
+    group.add_argument("--offset", type=float, help="what min-sum then subtracts (default: 0)")
 
+
+def run(args: argparse.Namespace) -> int:
     from .._experiments.report import interval_text
-    from .._formats.llr import read_llrs
     from .._formats.syndromes import read_syndromes
 
-    if args.decoder == "bp":
-        for name in ("engine", "gap", "merge_cycles", "merge"):
-            if getattr(args, name) is not None:
-                raise InputError(f"--{name.replace('_', '-')} applies only to --decoder lp")
-    code = load_code(args)
-    llr = read_llrs(args.llr, code.length, code.q)
+    kind = DECODERS[args.decoder]
+    names = [name for other in DECODERS.values() for name in other.options]
+    given = {name: getattr(args, name) for name in names if getattr(args, name) is not None}
+    refused = {name: takers(name) for name in given if name not in kind.options}
+    if not kind.proves:
+        refused |= {
+            name: "lp" for name in ("merge_cycles", "merge") if vars(args)[name] is not None
+        }
+    for name, decoders in refused.items():
+        raise InputError(f"--{name.replace('_', '-')} applies only to --decoder {decoders}")
+    marks, code = sent_options(args), load_code(args)
+    if marks.pop("as_sent"):
+        code = code.as_sent(**marks)
+    llr, layout = read_frames(args.llr, code, args.layout)
     syndrome = None
     if args.syndrome is not None:
         syndrome = read_syndromes(args.syndrome, code.matrix.shape[0], code.q)
-    given = {name: getattr(args, name) for name in ("engine", "gap", "max_iterations")}
-    kind: Any = tannerlp.BPDecoder if args.decoder == "bp" else tannerlp.LPDecoder
-    decoder = kind(code, **{name: value for name, value in given.items() if value is not None})
+    decoder = kind.make(code, **kind.fixed, **given)
     decoded, status = run_job(
-        args, lambda seed, **run: decoder.decode(llr, syndrome=syndrome, **run)
+        args, lambda seed, **run: decoder.decode(llr, syndrome, layout=layout, **run)
     )
 
     if args.json:
@@ -71,11 +97,11 @@ def run(args: argparse.Namespace) -> int:
         return status
     for index, frame in enumerate(decoded.frames()):
         cost = interval_text(frame.cost_lower, frame.cost_upper)
-        print(f"frame {index}: {_verdict(frame)}" + f", cost {cost}" * (args.decoder == "lp"))
+        print(f"frame {index}: {_verdict(frame)}" + f", cost {cost}" * kind.proves)
         print(" ", (" " if code.q > 10 else "").join(map(str, frame.word.tolist())))
         if args.pseudocodewords:
             print(" ", " ".join(f"{share:.4g}" for share in frame.pseudocodeword))
-    certified = f", certified: {decoded.ml_certified.sum()}" * (args.decoder == "lp")
+    certified = f", certified: {decoded.ml_certified.sum()}" * kind.proves
     cut = "" if decoded.complete else " (cut short)"
     print(f"frames: {len(llr)}, codewords: {decoded.is_codeword.sum()}{certified}{cut}")
     return status

@@ -1,6 +1,6 @@
 //! The LP decoder.
 
-use numpy::{Element, IntoPyArray, PyArray1, PyReadonlyArray2};
+use numpy::{Element, IntoPyArray, PyArray1, PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use tannerlp::decode::lp::{Decoder, Options};
@@ -47,6 +47,7 @@ impl LPDecoder {
         arrays.set_item("is_codeword", column(py, frames, |f| f.is_codeword))?;
         arrays.set_item("ml_certified", column(py, frames, |f| f.ml_certified))?;
         arrays.set_item("unique", column(py, frames, |f| f.unique))?;
+        arrays.set_item("ended", column(py, frames, |f| f.ended))?;
         arrays.set_item("cost_lower", column(py, frames, |f| f.cost_lower))?;
         arrays.set_item("cost_upper", column(py, frames, |f| f.cost_upper))?;
         arrays.set_item(
@@ -66,6 +67,19 @@ pub fn column<'py, F, T: Element>(
     PyArray1::from_iter(py, frames.iter().map(field))
 }
 
+/// Bounds on the cost of a frame that was moved to decode it to a syndrome.
+#[pyfunction]
+fn moved_back(
+    lower: f64,
+    upper: f64,
+    offsets: PyReadonlyArray1<f64>,
+    moved: PyReadonlyArray1<f64>,
+) -> PyResult<(f64, f64)> {
+    let (offsets, moved) = (offsets.as_slice()?, moved.as_slice()?);
+    Ok(tannerlp::decode::moved_back(lower, upper, offsets, moved))
+}
+
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add_function(wrap_pyfunction!(moved_back, module)?)?;
     module.add_class::<LPDecoder>()
 }

@@ -1,13 +1,44 @@
-//! Sum-product on plain checks, one frame a lane.
+//! Message passing on plain checks, one frame a lane, for any arithmetic and either schedule.
 //!
-//! Messages are likelihood ratios P(1)/P(0). A check carries the probabilities that the bits
-//! before and after an edge have an even and an odd sum, so nothing cancels and no logarithm
-//! is needed. No multiply-add is fused, so every SIMD path rounds alike.
+//! A bit has `COPIES` beliefs. Checks read the first and write to the last. So with two, an
+//! iteration floods, and with one it is layered: each check sees what those before it have sent.
 
-use super::{CERTAIN, Decoder, FLOOR, Frame, MAX_LLR, POSTERIOR_FLOOR, Queue, TIE};
+use super::{Decoder, Frame, Queue, Schedule};
 use crate::Control;
 use crate::code::Lists;
-use crate::lanes::{Lanes, WithLanes};
+use crate::lanes::Lanes;
+
+/// How beliefs are held, and what a check makes of them. No multiply-add may be fused, so that
+/// every SIMD path rounds alike.
+pub(super) trait Arithmetic<L: Lanes> {
+    /// What a check knows of its bits so far.
+    type Check;
+    /// What it keeps of one edge, from hearing it to answering it.
+    type Edge: Copy;
+    /// The belief that says nothing.
+    const EVEN: f64;
+    /// A belief nearer than this to [`Self::EVEN`] is a tie.
+    const TIE: f64;
+    /// Whether no message can move the belief of a known bit.
+    const KEEPS_KNOWN: bool;
+
+    fn belief(llr: f64) -> L::Scalar;
+    /// Whether a belief favours 1, and the probability that it gives to 1.
+    fn decide(belief: L::Scalar) -> (bool, f64);
+    /// A number whose sign bit is set where the belief favours 1.
+    fn lean(belief: L) -> L;
+    fn with(belief: L, message: L) -> L;
+    fn without(belief: L, message: L) -> L;
+    /// The belief at the end of an iteration: the channel's where that is certain.
+    fn restored(belief: L, channel: L) -> L;
+
+    fn begin() -> Self::Check;
+    /// Takes in a bit's belief, less the check's own last message.
+    fn hear(check: &mut Self::Check, belief: L, message: L) -> Self::Edge;
+    /// Ends the hearing. The edges are then answered from the last to the first.
+    fn turn(&self, check: &mut Self::Check);
+    fn answer(check: &mut Self::Check, edge: Self::Edge) -> L;
+}
 
 /// One thread's share of a batch.
 pub(super) struct Job<'q, 'a> {
@@ -16,22 +47,30 @@ pub(super) struct Job<'q, 'a> {
     pub control: &'q Control,
 }
 
-impl WithLanes<f64> for Job<'_, '_> {
-    type Output = ();
+impl Job<'_, '_> {
+    pub fn decode<L: Lanes<Scalar: Into<f64>>>(self, arithmetic: impl Arithmetic<L>) {
+        match self.decoder.options.schedule {
+            Schedule::Flooding => self.on_lanes::<L, _, 2>(arithmetic),
+            Schedule::Layered => self.on_lanes::<L, _, 1>(arithmetic),
+        }
+    }
 
-    fn run<L: Lanes<Scalar = f64>>(self) {
-        let code = &self.decoder.code;
-        let mut graph = FactorGraph::<L>::new(code.length(), code.node_symbols());
+    fn on_lanes<L: Lanes<Scalar: Into<f64>>, A: Arithmetic<L>, const COPIES: usize>(
+        self,
+        arithmetic: A,
+    ) {
+        let (code, limit) = (&self.decoder.code, self.decoder.options.max_iterations);
+        let mut graph = Beliefs::<L, A, COPIES>::new(code.length(), code.node_symbols());
         let mut lanes: Vec<Option<(Frame, u32)>> = (0..L::WIDTH).map(|_| None).collect();
         let mut stopped = self.control.stopped();
         while !stopped {
-            let mut fresh = L::splat(0.0);
+            let mut fresh = L::splat(1.0);
             for (lane, slot) in lanes.iter_mut().enumerate() {
                 if slot.is_none()
                     && let Some(frame) = (self.queue)()
                 {
                     graph.load(lane, frame.llr);
-                    fresh.as_mut_slice()[lane] = 1.0;
+                    fresh.as_mut_slice()[lane] = L::splat(0.0).as_slice()[0];
                     *slot = Some((frame, 0));
                 }
             }
@@ -41,7 +80,7 @@ impl WithLanes<f64> for Job<'_, '_> {
             let (margins, parities) = L::enter(
                 #[inline(always)]
                 || {
-                    graph.update_checks(L::splat(0.0).lt(fresh));
+                    graph.update_checks(&arithmetic, fresh.lt(L::splat(1.0)));
                     (graph.update_bits(), graph.parities())
                 },
             );
@@ -51,165 +90,129 @@ impl WithLanes<f64> for Job<'_, '_> {
                     continue;
                 };
                 let iterations = before + 1;
-                let is_codeword = parities.as_slice()[lane] > 0.0;
-                let tied = margins.as_slice()[lane] < TIE;
-                if (is_codeword && !tied) || iterations == self.decoder.max_iterations || stopped {
-                    let ratios = graph.bits.iter().map(|bit| bit.posterior.as_slice()[lane]);
-                    write(&mut frame, ratios);
-                    frame.finish(is_codeword, tied, iterations);
+                let is_codeword = parities.as_slice()[lane].into() > 0.0;
+                let tied = margins.as_slice()[lane].into() < A::TIE;
+                let ended = (is_codeword && !tied) || iterations == limit;
+                if ended || stopped {
+                    graph.unload(lane, &mut frame);
+                    frame.finish(is_codeword, tied, iterations, ended);
                 } else {
                     *slot = Some((frame, iterations));
                 }
             }
         }
         while let Some(mut frame) = (self.queue)() {
-            let llr = frame.llr;
-            write(&mut frame, llr.iter().map(|&llr| ratio(llr)));
+            graph.load(0, frame.llr);
+            graph.unload(0, &mut frame);
             let is_codeword = code.contains(frame.word);
-            frame.finish(is_codeword, llr.iter().any(|llr| llr.abs() < TIE), 0);
+            let tied = frame.llr.iter().any(|llr| llr.abs() < A::TIE);
+            frame.finish(is_codeword, tied, 0, false);
         }
     }
 }
 
-/// The channel's likelihood ratio. Only a known bit's lies beyond [`FLOOR`] or its inverse.
-fn ratio(llr: f64) -> f64 {
-    match llr {
-        f64::INFINITY => POSTERIOR_FLOOR,
-        f64::NEG_INFINITY => 1.0 / POSTERIOR_FLOOR,
-        _ => (-llr.clamp(-MAX_LLR, MAX_LLR)).exp(),
-    }
-}
-
-fn write(frame: &mut Frame, ratios: impl Iterator<Item = f64>) {
-    let outputs = frame.word.iter_mut().zip(frame.posteriors.iter_mut());
-    for ((value, posterior), ratio) in outputs.zip(ratios) {
-        *value = u8::from(ratio > 1.0);
-        *posterior = ratio / (1.0 + ratio);
-    }
-}
-
-#[derive(Clone, Copy)]
-struct Bit<L> {
-    /// The channel's ratio times the messages of the last iteration.
-    posterior: L,
-    /// The channel's ratio times the messages of this iteration so far.
-    product: L,
-}
-
-/// The probabilities that a sum of bits is even and odd.
-#[derive(Clone, Copy)]
-struct Parity<L> {
-    even: L,
-    odd: L,
-}
-
-impl<L: Lanes> Parity<L> {
-    #[inline(always)]
-    fn empty() -> Self {
-        Self {
-            even: L::splat(1.0),
-            odd: L::splat(0.0),
-        }
-    }
-
-    /// One bit, whose values have these weights.
-    #[inline(always)]
-    fn of(zero: L, one: L) -> Self {
-        let scale = L::splat(1.0) / (zero + one);
-        let (even, odd) = (zero * scale, one * scale);
-        Self {
-            even: L::select(even.lt(L::splat(CERTAIN)), L::splat(0.0), even),
-            odd: L::select(odd.lt(L::splat(CERTAIN)), L::splat(0.0), odd),
-        }
-    }
-
-    /// If either side is exactly even, so is the sum: an erasure stays one.
-    #[inline(always)]
-    fn plus(self, other: Self) -> Self {
-        Self {
-            even: self.even * other.even + self.odd * other.odd,
-            odd: self.even * other.odd + self.odd * other.even,
-        }
-    }
-}
-
-#[inline(always)]
-fn clamp<L: Lanes>(ratio: L, floor: f64) -> L {
-    ratio.max(L::splat(floor)).min(L::splat(1.0 / floor))
-}
-
-struct FactorGraph<'c, L> {
+struct Beliefs<'c, L: Lanes, A: Arithmetic<L>, const COPIES: usize> {
     checks: &'c Lists,
+    /// Empty if the schedule and the arithmetic never return to it.
     channel: Vec<L>,
-    bits: Vec<Bit<L>>,
+    /// The channel's belief with the messages of the last iteration, and of this one so far.
+    bits: Vec<[L; COPIES]>,
     /// From checks to bits, by edge.
     messages: Vec<L>,
-    /// For each edge of one check: the sum of the bits before it, and its own bit.
-    forward: Vec<[Parity<L>; 2]>,
+    /// The edges of the check in hand.
+    edges: Vec<A::Edge>,
+    /// One lane's beliefs side by side, where they can be converted a vector at a time.
+    column: Vec<L::Scalar>,
 }
 
-impl<'c, L: Lanes<Scalar = f64>> FactorGraph<'c, L> {
+impl<'c, L: Lanes, A: Arithmetic<L>, const COPIES: usize> Beliefs<'c, L, A, COPIES> {
+    const IS_LAYERED: bool = COPIES == 1;
+    const NEEDS_CHANNEL: bool = !(Self::IS_LAYERED && A::KEEPS_KNOWN);
+
     fn new(length: usize, checks: &'c Lists) -> Self {
-        let one = L::splat(1.0);
+        let even = L::splat(A::EVEN);
         let degree = checks.iter().map(<[u32]>::len).max().unwrap_or(0);
-        let bit = Bit {
-            posterior: one,
-            product: one,
-        };
         Self {
             checks,
-            channel: vec![one; length],
-            bits: vec![bit; length],
-            messages: vec![one; checks.items().len()],
-            forward: vec![[Parity::empty(); 2]; degree],
+            channel: vec![even; if Self::NEEDS_CHANNEL { length } else { 0 }],
+            bits: vec![[even; COPIES]; length],
+            messages: vec![even; checks.items().len()],
+            edges: vec![A::hear(&mut A::begin(), even, even); degree],
+            column: vec![A::belief(0.0); length],
         }
     }
 
     fn load(&mut self, lane: usize, llr: &[f64]) {
-        for ((bit, channel), &llr) in self.bits.iter_mut().zip(&mut self.channel).zip(llr) {
-            let ratio = ratio(llr);
-            for vector in [channel, &mut bit.posterior, &mut bit.product] {
-                vector.as_mut_slice()[lane] = ratio;
+        L::enter(
+            #[inline(always)]
+            || {
+                for (belief, &llr) in self.column.iter_mut().zip(llr) {
+                    *belief = A::belief(llr);
+                }
+            },
+        );
+        for (copies, &belief) in self.bits.iter_mut().zip(&self.column) {
+            for copy in copies {
+                copy.as_mut_slice()[lane] = belief;
             }
         }
+        for (channel, &belief) in self.channel.iter_mut().zip(&self.column) {
+            channel.as_mut_slice()[lane] = belief;
+        }
+    }
+
+    fn unload(&mut self, lane: usize, frame: &mut Frame) {
+        for (belief, copies) in self.column.iter_mut().zip(&self.bits) {
+            *belief = copies[0].as_slice()[lane];
+        }
+        L::enter(
+            #[inline(always)]
+            || {
+                let outputs = frame.word.iter_mut().zip(frame.posteriors.iter_mut());
+                for ((value, posterior), &belief) in outputs.zip(&self.column) {
+                    let (is_one, probability) = A::decide(belief);
+                    (*value, *posterior) = (is_one.into(), probability);
+                }
+            },
+        );
     }
 
     /// Sends every check's messages. Those left in a `fresh` lane belong to an earlier frame.
     #[inline(always)]
-    fn update_checks(&mut self, fresh: L::Mask) {
-        for (check, members) in self.checks.iter().enumerate() {
-            let messages = &mut self.messages[self.checks.range(check)];
-            let forward = &mut self.forward[..members.len()];
-            let mut before = Parity::empty();
-            for ((&bit, &message), slot) in members.iter().zip(&*messages).zip(&mut *forward) {
-                // The bit's message is its posterior divided by this check's.
-                let message = L::select(fresh, L::splat(1.0), message);
-                let own = Parity::of(message, self.bits[bit as usize].posterior);
-                *slot = [before, own];
-                before = before.plus(own);
+    fn update_checks(&mut self, arithmetic: &A, fresh: L::Mask) {
+        let bits = self.bits.as_mut_slice();
+        for (index, members) in self.checks.iter().enumerate() {
+            let messages = &mut self.messages[self.checks.range(index)];
+            let edges = &mut self.edges[..members.len()];
+            let mut check = A::begin();
+            for ((&bit, &message), edge) in members.iter().zip(&*messages).zip(&mut *edges) {
+                let message = L::select(fresh, L::splat(A::EVEN), message);
+                let belief = &mut bits[bit as usize][0];
+                *edge = A::hear(&mut check, *belief, message);
+                if Self::IS_LAYERED {
+                    *belief = A::without(*belief, message);
+                }
             }
-            let mut after = Parity::empty();
-            for ((&bit, message), &[before, own]) in
-                members.iter().zip(messages).zip(&*forward).rev()
-            {
-                let others = before.plus(after);
-                *message = clamp(others.odd / others.even, FLOOR);
-                let product = &mut self.bits[bit as usize].product;
-                *product = clamp(*product * *message, POSTERIOR_FLOOR);
-                after = after.plus(own);
+            arithmetic.turn(&mut check);
+            for ((&bit, message), &edge) in members.iter().zip(messages).zip(&*edges).rev() {
+                *message = A::answer(&mut check, edge);
+                let belief = &mut bits[bit as usize][COPIES - 1];
+                *belief = A::with(*belief, *message);
             }
         }
     }
 
-    /// Makes the products the posteriors, and gives the least distance of any from a tie.
+    /// Ends an iteration, and gives the least distance of any belief from a tie.
     #[inline(always)]
     fn update_bits(&mut self) -> L {
         let mut margin = L::splat(1.0);
-        for (bit, &channel) in self.bits.iter_mut().zip(&self.channel) {
-            let known = L::splat(0.0).lt((channel - clamp(channel, FLOOR / 2.0)).abs());
-            bit.posterior = L::select(known, channel, bit.product);
-            bit.product = channel;
-            margin = margin.min((bit.posterior - L::splat(1.0)).abs());
+        for (bit, copies) in self.bits.iter_mut().enumerate() {
+            if Self::NEEDS_CHANNEL {
+                let belief = A::restored(copies[COPIES - 1], self.channel[bit]);
+                copies[COPIES - 1] = self.channel[bit];
+                copies[0] = belief;
+            }
+            margin = margin.min(A::lean(copies[0]).abs());
         }
         margin
     }
@@ -222,7 +225,7 @@ impl<'c, L: Lanes<Scalar = f64>> FactorGraph<'c, L> {
         for members in self.checks.iter() {
             let mut signs = L::splat(0.0);
             for &bit in members {
-                signs = signs.xor(one - self.bits[bit as usize].posterior);
+                signs = signs.xor(A::lean(self.bits[bit as usize][0]));
             }
             all = all.min(one.xor(signs.sign()));
             if !L::any(L::splat(0.0).lt(all)) {

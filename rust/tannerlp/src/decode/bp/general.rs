@@ -37,8 +37,9 @@ pub(super) fn decode(decoder: &Decoder, queue: Queue, control: &Control) {
             iterations += u32::from(advanced);
             let tied = graph.decide(&mut frame);
             let is_codeword = code.contains(frame.word);
-            if (is_codeword && !tied) || iterations == decoder.max_iterations || !advanced {
-                frame.finish(is_codeword, tied, iterations);
+            let ended = (is_codeword && !tied) || iterations == decoder.options.max_iterations;
+            if ended || !advanced {
+                frame.finish(is_codeword, tied, iterations, ended && advanced);
                 break;
             }
         }

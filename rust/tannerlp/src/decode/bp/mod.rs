@@ -1,10 +1,12 @@
-//! Sum-product decoding (belief propagation) with the flooding schedule.
+//! Belief propagation: sum-product or min-sum, with the flooding or the layered schedule.
 //!
 //! A plain binary code takes one frame in each SIMD lane. Any other code passes its messages
 //! through each node's syndrome trellis. Merged nodes are ignored.
 
 mod binary;
 mod general;
+mod min_sum;
+mod sum_product;
 #[cfg(test)]
 mod tests;
 
@@ -27,7 +29,55 @@ const POSTERIOR_FLOOR: f64 = 1e-260;
 /// Posteriors are even when they differ by less than this share, which covers rounding.
 const TIE: f64 = 1e-9;
 
-/// A sum-product decoder. A frame ends at the first codeword without a tie, and its result
+/// What a check sends to a bit.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub enum Rule {
+    /// The exact marginal, in double precision. Finite LLRs above 100 count as 100.
+    SumProduct,
+    /// `max(scale · m − offset, 0)` for the least size `m` among the other bits, in single
+    /// precision. Finite LLRs above 10¹² count as 10¹².
+    MinSum {
+        /// From 0.001 to 1.
+        scale: f64,
+        /// From 0 to 10⁹, in the units of the LLRs.
+        offset: f64,
+    },
+}
+
+/// The order of the messages in an iteration.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Schedule {
+    /// Every check hears the beliefs of the last iteration.
+    Flooding,
+    /// The checks take turns in their order, and each hears what those before it have sent.
+    Layered,
+}
+
+/// How frames are decoded. Min-sum and the layered schedule need a plain binary code.
+#[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
+pub struct Options {
+    /// By default sum-product.
+    pub rule: Rule,
+    /// By default flooding.
+    pub schedule: Schedule,
+    /// The iterations after which a frame is given up: by default 100.
+    pub max_iterations: u32,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            rule: Rule::SumProduct,
+            schedule: Schedule::Flooding,
+            max_iterations: 100,
+        }
+    }
+}
+
+/// A message-passing decoder. A frame ends at the first codeword without a tie, and its result
 /// does not depend on the other frames, the threads or the SIMD path.
 ///
 /// ```
@@ -42,7 +92,7 @@ const TIE: f64 = 1e-9;
 #[derive(Debug, Clone)]
 pub struct Decoder {
     code: Code,
-    max_iterations: u32,
+    options: Options,
     is_plain: bool,
 }
 
@@ -71,6 +121,8 @@ pub struct Outcome {
     pub cost: f64,
     /// The iterations spent. It is 0 if the run stopped before the frame began.
     pub iterations: u32,
+    /// False if the run was stopped before the frame came to its own end.
+    pub ended: bool,
 }
 
 /// One frame's input, and the places for its results.
@@ -85,27 +137,53 @@ struct Frame<'a> {
 type Queue<'q, 'a> = &'q (dyn Fn() -> Option<Frame<'a>> + Sync);
 
 impl Decoder {
-    /// A decoder that gives up on a frame after `max_iterations`. A node of a code that is not
-    /// plain must keep within [`MAX_STATES`] and [`MAX_BRANCHES`].
+    /// Sum-product with flooding, which gives up on a frame after `max_iterations`. A node of a
+    /// code that is not plain must keep within [`MAX_STATES`] and [`MAX_BRANCHES`].
     pub fn new(code: &Code, max_iterations: u32) -> Result<Self> {
-        ensure!(max_iterations > 0, "max_iterations must be at least 1");
+        let options = Options {
+            max_iterations,
+            ..Options::default()
+        };
+        Self::with_options(code, &options)
+    }
+
+    /// A decoder with any rule and schedule.
+    pub fn with_options(code: &Code, options: &Options) -> Result<Self> {
+        ensure!(
+            options.max_iterations > 0,
+            "max_iterations must be at least 1"
+        );
+        if let Rule::MinSum { scale, offset } = options.rule {
+            ensure!(
+                (1e-3..=1.0).contains(&scale),
+                "the scale must be from 0.001 to 1, not {scale}"
+            );
+            ensure!(
+                (0.0..=1e9).contains(&offset),
+                "the offset must be from 0 to 1e9, not {offset}"
+            );
+        }
         let is_plain = code.alphabet().size() == 2
             && (0..code.node_count()).all(
                 |node| matches!(code.local_code(node).rows(), [row] if row.iter().all(|&a| a == 1)),
             );
         if !is_plain {
+            ensure!(
+                (options.rule, options.schedule) == (Rule::SumProduct, Schedule::Flooding),
+                "min-sum and the layered schedule need a binary code of plain parity checks"
+            );
             general::check_size(code)?;
         }
         Ok(Self {
             code: code.clone(),
-            max_iterations,
+            options: *options,
             is_plain,
         })
     }
 
     /// Decodes frames laid end to end. Entry `i * (q - 1) + a - 1` of a frame is
-    /// `log P(y | 0) / P(y | a)` for symbol `i`. Infinities are known symbols, zeros are
-    /// erasures, and other sizes above 100 count as 100.
+    /// `log P(y | 0) / P(y | a)` for symbol `i`. Infinities are known symbols, and zeros are
+    /// erasures.
     ///
     /// When the run is stopped, every frame gives the decision that it had reached.
     pub fn decode(&self, llr: &[f64], control: &Control) -> Result<Decoded> {
@@ -142,11 +220,17 @@ impl Decoder {
                 } else {
                     Simd::Scalar
                 };
-                simd.with_f64(binary::Job {
+                let job = binary::Job {
                     decoder: self,
                     queue: &queue,
                     control,
-                });
+                };
+                match self.options.rule {
+                    Rule::SumProduct => simd.with_f64((job, sum_product::SumProduct)),
+                    Rule::MinSum { scale, offset } => {
+                        simd.with_f32((job, min_sum::MinSum { scale, offset }));
+                    }
+                }
             } else {
                 general::decode(self, &queue, control);
             }
@@ -157,7 +241,7 @@ impl Decoder {
 
 impl Frame<'_> {
     /// Records how the frame ended, once its word is written.
-    fn finish(self, is_codeword: bool, tied: bool, iterations: u32) {
+    fn finish(self, is_codeword: bool, tied: bool, iterations: u32, ended: bool) {
         let cost = if is_codeword {
             self.cost()
         } else {
@@ -168,27 +252,45 @@ impl Frame<'_> {
             tied,
             cost,
             iterations,
+            ended,
         };
     }
 
     fn cost(&self) -> f64 {
-        let symbols = self.llr.chunks(self.llr.len() / self.word.len());
-        let (mut sum, mut lost) = (0.0, 0.0);
-        for (llr, &value) in symbols.zip(self.word.iter()) {
-            let term = symbol_cost(llr, value.into());
-            // Knuth's two-sum gives the addition's rounding error exactly.
-            let next = sum + term;
-            let part = next - sum;
-            lost += ((sum - (next - part)) + (term - part)).abs();
-            sum = next;
+        if self.llr.len() > self.word.len() {
+            let symbols = self.llr.chunks(self.llr.len() / self.word.len());
+            let costs = symbols.zip(&*self.word);
+            return sum_up(costs.map(|(llr, &value)| symbol_cost(llr, value.into())));
         }
-        if !sum.is_finite() {
-            f64::INFINITY
-        } else if lost == 0.0 {
-            sum
-        } else {
-            (sum + 2.0 * lost).next_up()
+        // The same without a branch on each bit, which would be a large part of min-sum's time.
+        let pairs = || self.llr.iter().zip(&*self.word);
+        let is_barred = |(&llr, &bit): (&f64, &u8)| (llr == f64::NEG_INFINITY) & (bit == 0);
+        if pairs().fold(false, |any, pair| any | is_barred(pair)) {
+            return f64::INFINITY;
         }
+        sum_up(pairs().map(|(&llr, &bit)| {
+            let counts = (bit != 0) & (llr != f64::NEG_INFINITY);
+            f64::from_bits(llr.to_bits() & u64::from(counts).wrapping_neg())
+        }))
+    }
+}
+
+/// A sum that is exact if no addition rounds, and else rounded up.
+fn sum_up(terms: impl Iterator<Item = f64>) -> f64 {
+    let (mut sum, mut lost) = (0.0, 0.0);
+    for term in terms {
+        // Knuth's two-sum gives the addition's rounding error exactly.
+        let next = sum + term;
+        let part = next - sum;
+        lost += ((sum - (next - part)) + (term - part)).abs();
+        sum = next;
+    }
+    if !sum.is_finite() {
+        f64::INFINITY
+    } else if lost == 0.0 {
+        sum
+    } else {
+        (sum + 2.0 * lost).next_up()
     }
 }
 

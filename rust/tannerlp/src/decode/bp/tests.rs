@@ -21,8 +21,21 @@ fn sample_batch(seed: u64) -> (Code, Vec<f64>) {
 
 #[test]
 fn a_frame_decodes_alike_alone_and_on_any_path_and_threads() {
+    let (scale, offset) = (0.8, 0.1);
+    for rule in [Rule::SumProduct, Rule::MinSum { scale, offset }] {
+        for schedule in [Schedule::Flooding, Schedule::Layered] {
+            assert_alike(&Options {
+                rule,
+                schedule,
+                max_iterations: 20,
+            });
+        }
+    }
+}
+
+fn assert_alike(options: &Options) {
     let (code, llr) = sample_batch(1);
-    let decoder = Decoder::new(&code, 20).unwrap();
+    let decoder = Decoder::with_options(&code, options).unwrap();
     let alone: Vec<_> = llr
         .chunks(48)
         .map(|frame| decoder.decode(frame, &Control::new()).unwrap())
