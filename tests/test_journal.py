@@ -113,6 +113,16 @@ def test_names_stay_text(tmp_path, name):
     assert not next(csv.DictReader(path.read_text().splitlines()))["code"].startswith("=")
 
 
+@pytest.mark.parametrize("name", ["a;=1+1;b", 'a;"@x', "a; -1", "a;'=1", "a;'b", " =1", "a,+1"])
+def test_no_formula_appears_however_a_spreadsheet_splits_the_line(tmp_path, name):
+    path = tmp_path / "rows.csv"
+    assert run(path, name=name) == tl.Rows.from_file(path)
+    assert tl.Rows.from_file(path)[0]["code"] == name
+    for delimiter in ",;\t":
+        lines = csv.reader(path.read_text().splitlines(), delimiter=delimiter)
+        assert not any(cell.strip().startswith(tuple("=+-@")) for line in lines for cell in line)
+
+
 @pytest.mark.parametrize("suffix", ["csv", "jsonl"])
 def test_version_1_of_a_simulation_still_resumes(tmp_path, suffix):
     path = shutil.copy(FIXTURES / f"simulation-v1.{suffix}", tmp_path)

@@ -11,6 +11,7 @@ import io
 import json
 import math
 import os
+import re
 import sys
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
@@ -31,6 +32,8 @@ _TEXT = {"format", "code", "digest", "channel", "decoder", "decoders", "codeword
 _TEXT |= {"job", "only", "method", "codeword", "note", "error"}
 _UNBOUNDED = ("_lower", "_upper", "time_limit")
 _FORMULA = ("=", "+", "-", "@", "'")
+# A spreadsheet that splits at semicolons starts a cell after each, even inside our quotes.
+_INNER_FORMULA = r"""(?=[ "']*[=+@-])"""
 _STARTS = (b"format,version,", b'{"format": "tannerlp-')
 
 
@@ -148,7 +151,7 @@ class Journal:
                 finite = {k: None if row[k] == math.inf else row[k] for k in self._columns}
                 print(json.dumps(finite, allow_nan=False), file=text)
             else:
-                csv.writer(text, lineterminator="\n").writerow(_cell(row[k]) for k in self._columns)
+                print(",".join(_cell(row[k]) for k in self._columns), file=text)
         return text.getvalue().encode()
 
 
@@ -172,9 +175,12 @@ def _lock(file: io.BufferedRandom) -> None:
             raise InputError("another run is writing to it") from None
 
 
-def _cell(value: object) -> object:
+def _cell(value: object) -> str:
     """An apostrophe keeps a spreadsheet from taking text for a formula."""
-    return f"'{value}" if isinstance(value, str) and value.startswith(_FORMULA) else value
+    if not isinstance(value, str):
+        return "" if value is None else str(value)
+    text = "'" * value.lstrip().startswith(_FORMULA) + re.sub(f";{_INNER_FORMULA}", ";'", value)
+    return '"' + text.replace('"', '""') + '"' if re.search('[,;"\r\n]', text) else text
 
 
 def _parse(file: io.BufferedIOBase) -> tuple[list[Row], int, bool]:
@@ -216,7 +222,7 @@ def _value(name: str, cell: str) -> object:
     if not cell:
         return None
     if name in _TEXT:
-        return cell.removeprefix("'")
+        return re.sub(f";'{_INNER_FORMULA}", ";", cell.removeprefix("'"))
     return int(cell) if cell.lstrip("-").isdigit() else float(cell)
 
 
