@@ -7,7 +7,10 @@ import socket
 import subprocess
 import sys
 import time
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import Executor, Future, ProcessPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
+from contextlib import nullcontext
+from types import SimpleNamespace
 
 import pytest
 
@@ -107,6 +110,35 @@ def test_a_process_pool_works_and_its_breakdown_makes_no_error_rows(tmp_path, ex
         with pytest.raises(ConnectionError, match="stopped working"):
             sweep(executor=pool, output=path)
     assert not tl.Rows.from_file(path)
+
+
+@pytest.mark.parametrize("on_dask", [False, True])
+def test_a_lost_worker_is_one_line_and_the_counts_are_kept(cli, tmp_path, monkeypatch, on_dask):
+    """Two tasks end, and then the executor reports that their worker died."""
+    error = BrokenProcessPool("a child process terminated abruptly")
+    if on_dask:
+        scheduler = pytest.importorskip("distributed.scheduler")
+        error = scheduler.KilledWorker("run_trials", SimpleNamespace(address="a worker"), 3)
+
+    class Dying(Executor):
+        lives = 2
+
+        def submit(self, task, *arguments, **keywords):
+            future, self.lives = Future(), self.lives - 1
+            if self.lives < 0:
+                future.set_exception(error)
+            else:
+                future.set_result(task(*arguments, **keywords))
+            return future
+
+    path = tmp_path / "rows.csv"
+    command = "simulate", "tanner155", "--decoder", "bp", "--channel", "bsc", "-p", 0.08, "--json"
+    with monkeypatch.context() as patch:
+        patch.setattr("tannerlp.cli._experiment.connect", lambda _: nullcontext(Dying()))
+        lost = cli(*command, "--output", path)
+    assert (lost.status, lost.err.count("\n")) == (2, 1) and "stopped working" in lost.err
+    assert [row["frames"] for row in (*lost.json["rows"], *tl.Rows.from_file(path))] == [64, 64]
+    assert cli(*command, "--output", path).json == cli(*command).json
 
 
 def test_a_scheduler_that_does_not_answer_is_one_line(cli, monkeypatch):

@@ -1,3 +1,4 @@
+import itertools
 import math
 import pickle
 from concurrent.futures import ThreadPoolExecutor
@@ -37,6 +38,10 @@ def tail(decibels):
         (repetition(3), "awgn", 0, tail(0)),  # Repetition gains nothing at equal Eb/N0.
         (repetition(3, punctured=[1]), "awgn", -2, tail(-2)),
         (repetition(3, punctured=[1]), "bec", 0.5, 0.5**2),
+        (repetition(2, repeated={0: 2}), "bsc", 0.2, 3 * 0.2**2 * 0.8 + 0.2**3),
+        (repetition(3, punctured=[1], repeated={0: 3}), "awgn", -2, tail(-2)),
+        (repetition(2, repeated={1: 2}), "bec", 0.5, 0.5**3),
+        (tl.Code([[1, 1, 1]], shortened=[2]), "awgn", -2, tail(-2)),
         (repetition(3, "GF(5)"), "qsc", 0.3, 3 * 0.3**2 * 0.7 + 0.3**3),
         (repetition(2, "GF(4)"), "bec", 0.4, 0.4**2),
         (repetition(2, "GF(4)"), "bsc", 0.1, 1 - 0.9**4),
@@ -63,6 +68,53 @@ def test_llrs_are_the_true_log_likelihood_ratios(channel, q, level):
 def test_ties_fail_even_when_the_zero_word_is_sent():
     [row] = bp(repetition(3), "bec", 1, all_zero=True)
     assert (row["frames"], row["fer"], row["ber"], row["ml_errors"]) == (30, 1, 1, 0)
+
+
+@pytest.mark.parametrize("all_zero", [False, True])
+def test_the_bit_errors_of_erasures_are_those_of_peeling(all_zero):
+    code = tl.codes.hamming(3)
+    H, erased = code.matrix.toarray(), np.array(list(itertools.product([0, 1], repeat=7)))
+    for _ in range(3):
+        erased &= (erased @ H.T == 1) @ H == 0
+    rows = bp(code, "bec", 0.5, decoders="lp,bp,min-sum", errors=600, all_zero=all_zero)
+    assert len({row["bit_errors"] for row in rows}) == 1
+    assert rows[0]["ber_lower"] < erased.mean() < rows[0]["ber_upper"]
+
+
+@pytest.mark.parametrize(
+    ("code", "channel", "level"),
+    [
+        (tl.codes.hamming(3), "bsc", 0.15),
+        (tl.codes.gallager(16, 2, 4, seed=1), "bsc", 0.1),
+        (tl.codes.hamming(3).as_sent([0, 1, 2]), "awgn", 3),
+        (tl.Code([[1, 1, 1, 0], [0, 1, 2, 1]], "GF(3)"), "qsc", 0.2),
+        (tl.Code([[1, 1, 1, 0], [0, 1, 2, 1]], "GF(4)"), "bec", 0.5),
+    ],
+)
+def test_counts_do_not_depend_on_the_word_that_is_sent(code, channel, level):
+    options = {"decoders": "lp,bp", "errors": None, "frames": 1500}
+    runs = (bp(code, channel, level, all_zero=all_zero, **options) for all_zero in (False, True))
+    for random, zero in zip(*runs, strict=True):
+        for count in ("frame_errors", "bit_errors", "ml_errors"):
+            # The Gaussian noise is added to other signals, so there the frames differ.
+            slack = 0.1 if channel == "awgn" else 0.005
+            assert random[count] == pytest.approx(zero[count], rel=slack), (zero["decoder"], count)
+
+
+@pytest.mark.parametrize(("alphabet", "channel"), [("Z(4)", "bsc"), ("GF(9)", "awgn")])
+def test_the_zero_word_gets_a_warning_where_it_is_not_typical(alphabet, channel):
+    with pytest.warns(tl.InputWarning, match="does not treat all words alike"):
+        bp(repetition(2, alphabet), channel, 0.1, all_zero=True)
+
+
+def test_the_command_marks_positions(cli):
+    command = "simulate", "gallager:n=48,dv=3,dc=6,seed=1", "--decoder", "bp", "--errors", 30
+    command += "--channel", "awgn", "--ebn0", 2, "--json"
+    [row] = cli(*command, "--puncture", "0-3", "--shorten", "40-47").json["rows"]
+    H = CODE.matrix.toarray()[:, :40]
+    assert row["rate"] == tl.Code(H).dimension / 36
+    assert row["ber"] == row["bit_errors"] / (40 * row["frames"])
+    assert row["digest"] != cli(*command).json["rows"][0]["digest"]
 
 
 def test_a_noiseless_channel_makes_no_errors():
@@ -133,6 +185,21 @@ def test_ctrl_c_keeps_what_was_measured(tmp_path):
 
 def test_a_time_limit_ends_an_endless_run():
     assert not bp(errors=None, frames=10**15, time_limit=0.1).complete
+
+
+def test_a_stopped_piece_keeps_the_frames_that_ended():
+    code = tl.codes.gallager(1002, 3, 6, seed=1)
+    # At this level most frames end at once, and a few would go on for ever.
+    options = {"levels": 0.07, "errors": None, "bp_iterations": 2**32 - 1, "threads": 1}
+    [row] = bp(code, time_limit=0.5, **options)
+    assert 0 < row["frames"] < 32 and not row["complete"]
+    assert row | {"complete": True} == bp(code, frames=row["frames"], **options)[0]
+
+
+def test_a_run_without_rows_says_why(cli):
+    command = "simulate", "tanner155", "--channel", "bsc", "-p", 0.1, "--time-limit", 0
+    assert "stopped before its first frame" in cli(*command).out
+    assert "stopped before its first frame" in cli(*command, "--json").err
 
 
 @pytest.mark.parametrize(

@@ -22,13 +22,16 @@ class Channel:
     q: int
     punctured: tuple[int, ...]
     rate: float | None
+    shortened: tuple[int, ...] = ()
+    repeated: tuple[tuple[int, int], ...] = ()
 
     @classmethod
     def of(cls, name: str, code: Code, rate: float | None = None) -> "Channel":
+        """For a code whose dimension counts its shortened symbols as 0."""
         _run.choice("the channel", name, CHANNELS)
-        sent = code.length - len(code.punctured)
+        sent = int(code.times_sent.sum())
         if not sent:
-            raise InputError("every symbol of this code is punctured")
+            raise InputError("every symbol of this code is punctured or shortened")
         if name == "bsc" and code.q & (code.q - 1):
             raise InputError(f"symbols of {code.alphabet} are not whole bits; use the channel qsc")
         if name != "awgn":
@@ -42,12 +45,22 @@ class Channel:
             raise InputError("a code of dimension 0 carries no information, so it has no Eb/N0")
         else:
             rate = code.dimension / sent
-        return cls(name, code.q, code.punctured, rate)
+        return cls(name, code.q, code.punctured, rate, code.shortened, code._graph.repeated)
 
     @property
     def bits(self) -> int:
         """The binary digits of a symbol."""
         return (self.q - 1).bit_length()
+
+    @property
+    def sends_bits(self) -> bool:
+        return self.name in ("bsc", "awgn") and self.q == 1 << self.bits
+
+    def is_symmetric(self, sums: Words) -> bool:
+        """Whether every word meets the same noise, where symbols add by this table."""
+        a, b = np.indices(sums.shape)
+        matched = a ^ b if self.sends_bits else (a + b) % self.q
+        return self.name in ("bec", "qsc") or np.array_equal(sums, matched)
 
     def checked_level(self, level: object) -> float:
         # Adding zero turns -0.0 into 0.0, which matters since the level seeds the noise.
@@ -58,7 +71,17 @@ class Channel:
         return _run.real(f"the {kind} probability", level, 0, most) + 0.0
 
     def transmit(self, words: Words, level: float, random: np.random.Generator) -> Floats:
-        """The LLRs of a batch, one frame a row."""
+        """The LLRs of a batch, one full frame a row."""
+        llr = self._once(words, level, random)
+        positions, times = np.array(self.repeated, np.int64).reshape(-1, 2).T
+        for copy in range(1, times.max(initial=1)):
+            again = positions[times > copy]
+            llr[:, again] += self._once(words[:, again], level, random)
+        llr[:, list(self.punctured)], llr[:, list(self.shortened)] = 0, np.inf
+        return np.ascontiguousarray(llr.reshape(len(words), -1))
+
+    def _once(self, words: Words, level: float, random: np.random.Generator) -> Floats:
+        """The LLRs of one use of the channel for each symbol, shaped `(frames, symbols, q - 1)`."""
         if self.name == "awgn":
             llr = self._gaussian(words, level, random)
         elif self.name == "bec" or level == 0:
@@ -73,8 +96,7 @@ class Channel:
             symbols = (words + wrong * random.integers(1, self.q, words.shape)) % self.q
             is_zero, is_value = symbols[..., None] == 0, symbols[..., None] == np.arange(1, self.q)
             llr = (1.0 * is_zero - is_value) * _weight(1 - level, level / (self.q - 1))
-        llr[:, list(self.punctured)] = 0
-        return llr.reshape(len(words), -1)
+        return llr
 
     def _gaussian(self, words: Words, decibels: float, random: np.random.Generator) -> Floats:
         """BPSK on each bit or, where q is no power of two, q-PSK. A signal has energy 1."""

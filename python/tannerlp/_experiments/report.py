@@ -74,10 +74,10 @@ class Rows(Sequence[Row]):
         return self._rows == other._rows if isinstance(other, Rows) else NotImplemented
 
     def __str__(self) -> str:
-        return _text(self._rows)
+        return _text(self._rows) + self._why_empty()
 
     def __repr__(self) -> str:
-        return _text(self._rows[:MAX_SHOWN]) + self._left_out("\n")
+        return _text(self._rows[:MAX_SHOWN]) + self._left_out("\n") + self._why_empty()
 
     def _repr_html_(self) -> str:
         lines = [
@@ -85,7 +85,13 @@ class Rows(Sequence[Row]):
             for index, line in enumerate(_cells(self._rows[:MAX_SHOWN]))
             for tag in ["td" if index else "th"]
         ]
-        return f"<table>{''.join(lines)}</table>{self._left_out('')}"
+        return f"<table>{''.join(lines)}</table>{self._left_out('')}{self._why_empty()}"
+
+    def _why_empty(self) -> str:
+        is_cut = not (self._rows or self._complete)
+        return (
+            ": the run was stopped before its first frame or code ended; give it more time" * is_cut
+        )
 
     def _left_out(self, joint: str) -> str:
         return f"{joint}and {len(self) - MAX_SHOWN} more rows" if len(self) > MAX_SHOWN else ""

@@ -3,21 +3,22 @@
 import numbers
 import os
 import pickle
-import re
 import time
+import warnings
 from collections.abc import Iterable, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, field
 from typing import Any
 
 from .._code import Code, checked_code
-from .._decoding.bp import BPDecoder
-from .._decoding.lp import LPDecoder
+from .._decoding.frames import sums_of
 from .._runtime import run as _run
+from .._runtime.executors import ExecutorLost
 from .._runtime.workers import Workers
-from ..errors import InputError, Interrupted
+from ..errors import InputError, InputWarning, Interrupted
 from .channels import Channel
 from .confidence import clopper_pearson, korn_graubard
+from .decoders import named_decoders
 from .journal import SIMULATION, VERSION, Journal, Row, fingerprint, one_line
 from .report import Rows
 from .trials import Experiment, Failure, run_trials
@@ -44,6 +45,11 @@ def simulate(
     engine: str = "splitting",
     lp_iterations: int | None = None,
     bp_iterations: int = 100,
+    schedule: str | None = None,
+    scale: float | None = None,
+    offset: float | None = None,
+    puncture: Iterable[int] = (),
+    shorten: Iterable[int] = (),
     name: str | None = None,
     output: str | os.PathLike[str] | None = None,
     executor: Executor | None = None,
@@ -60,8 +66,9 @@ def simulate(
     Args:
         channel: "bsc", "awgn", "bec" or "qsc", the q-ary symmetric channel.
         levels: Crossover or erasure probabilities, or Eb/N0 in dB.
-        decoders: Any of "lp", "bp" and "lp-merged", which first merges the cycles up to length 6
-            ("lp-merged:8" for 8). All of them decode the same frames.
+        decoders: Any of "lp", "bp", "min-sum" and "lp-merged", which first merges the cycles up
+            to length 6 ("lp-merged:8" for 8). A name may carry its own options, as in
+            "min-sum:layered:offset=0.5". All of them decode the same frames.
         errors: A level ends once every decoder has failed this often. None for no such end.
         frames: It ends after this many frames at the latest.
         all_zero: Send the zero codeword, not random ones.
@@ -69,32 +76,47 @@ def simulate(
         engine: As for `LPDecoder`.
         lp_iterations: The `max_iterations` of `LPDecoder`.
         bp_iterations: The `max_iterations` of `BPDecoder`.
+        schedule: As for `BPDecoder`, where a name does not set it. So are `scale` and `offset`.
+        puncture: Further positions that are not sent.
+        shorten: Further positions that are known to be 0, and are not sent.
         name: What the rows call the code.
         output: A .csv or .jsonl file to append to and resume from. A later run may add levels
             and raise `errors` or `frames`.
         executor: Where to decode, in place of this machine's threads.
     """
-    checked_code(code)
-    workers: Workers[tuple[_Point, range]] = Workers(executor, threads, time_limit)
-    model = Channel.of(channel, code, rate)
+    sent = checked_code(code).as_sent(puncture, shorten)
+    if (sent.punctured, sent.shortened) != (code.punctured, code.shortened):
+        code = sent
+    workers: Workers[_Point] = Workers(executor, threads, time_limit)
+    model = Channel.of(channel, sent, rate)
     given = [levels] if isinstance(levels, numbers.Real | str) else _listed("levels", levels)
     goal = _Goal(
         None if errors is None else _run.integer("errors", errors, 1),
         _run.integer("frames", frames, 1),
     )
     names = decoders.split(",") if isinstance(decoders, str) else _listed("decoders", decoders)
-    names = list(dict.fromkeys(str(name).strip() for name in names))
+    made = named_decoders(
+        sent,
+        (str(name).strip() for name in names),
+        {"schedule": schedule, "scale": scale, "offset": offset},
+        {"engine": engine, "max_iterations": lp_iterations},
+        {"max_iterations": bp_iterations},
+    )
+    names = [one.name for one in made]
     points = [
         _Point(level, names, goal) for level in dict.fromkeys(map(model.checked_level, given))
     ]
     experiment = Experiment(
-        code,
+        sent,
         model,
-        tuple(_decoder(name, code, engine, lp_iterations, bp_iterations) for name in names),
+        tuple(one.decoder for one in made),
         _run.choice("all_zero", all_zero, (False, True)),
         _run.integer("the seed", seed, 0, 2**64 - 1),
     )
-    has_lp = names != ["bp"]
+    if all_zero and not model.is_symmetric(sums_of(code)):
+        doubt = f"over {code.alphabet}, the channel {channel} does not treat all words alike"
+        warnings.warn(f"{doubt}, so the zero word's rates are its own", InputWarning, stacklevel=2)
+    has_lp = any("engine" in one.kind.options for one in made)
     settings = {
         "format": SIMULATION,
         "version": VERSION,
@@ -104,7 +126,7 @@ def simulate(
         "decoders": " ".join(sorted(names)),
         "engine": engine if has_lp else None,
         "lp_iterations": int(lp_iterations) if has_lp and lp_iterations else None,
-        "bp_iterations": int(bp_iterations) if "bp" in names else None,
+        "bp_iterations": None if all(one.kind.proves for one in made) else int(bp_iterations),
         "codewords": "zero" if all_zero else "random",
         "seed": experiment.seed,
     }
@@ -114,8 +136,13 @@ def simulate(
         run = _Simulation(experiment, points, shared, workers, journal)
         try:
             run.to_end(progress)
+            run.stop()
         except KeyboardInterrupt:
+            run.stop()
             raise Interrupted(run.result()) from None
+        except ExecutorLost as lost:
+            lost.result = run.result()
+            raise
         finally:
             run.save(points)
         return run.result()
@@ -129,18 +156,6 @@ def _listed(name: str, values: Any) -> list[Any]:
     if not listed:
         raise InputError(f"the list of {name} is empty")
     return listed
-
-
-def _decoder(
-    name: str, code: Code, engine: str, lp_iterations: int | None, bp_iterations: int
-) -> BPDecoder | LPDecoder:
-    if name == "bp":
-        return BPDecoder(code, bp_iterations)
-    match = re.fullmatch(r"lp(-merged(?::([0-9]{1,9}))?)?", name)
-    if not match:
-        raise InputError(f"a decoder must be lp, lp-merged, lp-merged:LENGTH or bp, not {name!r}")
-    code = code.merge_cycles(int(match[2] or 6)) if match[1] else code
-    return LPDecoder(code, engine=engine, max_iterations=lp_iterations)
 
 
 @dataclass(frozen=True)
@@ -190,10 +205,11 @@ class _Point:
         return enough or self.tally.frames >= self.goal.frames
 
     def add(self, frames: range, failures: list[list[Failure]]) -> None:
-        self.early[frames.start] = frames, failures
+        if frames:
+            self.early[frames.start] = frames, failures
         while not self.complete and self.tally.frames in self.early:
             frames, failures = self.early.pop(self.tally.frames)
-            end = self._end(frames, failures)
+            end = min(self._end(frames, failures), frames.stop)
             totals = []
             for counts, failed in zip(self.tally.counts, failures, strict=True):
                 terms = [
@@ -221,7 +237,7 @@ class _Simulation:
     experiment: Experiment
     points: Sequence[_Point]
     shared: Row
-    workers: Workers[tuple[_Point, range]]
+    workers: Workers[_Point]
     journal: Journal
 
     def __post_init__(self) -> None:
@@ -235,10 +251,10 @@ class _Simulation:
         begun = saved = time.monotonic()
         while self.workers.remaining and (unfinished := [p for p in self.points if not p.complete]):
             self._submit(payload, unfinished)
-            for (point, frames), future in self.workers.finished():
-                point.add(frames, future.result())
+            for point, future in self.workers.finished():
+                point.add(*future.result())
                 if point.complete:
-                    self.workers.drop(lambda key: key[0].complete)
+                    self.workers.drop(lambda point: point.complete)
                     self.save([point])
             now = time.monotonic()
             if now - saved > min(max(1, (now - begun) / 20), 60):
@@ -251,14 +267,20 @@ class _Simulation:
                     f"{point.errors} errors in {point.tally.frames} frames"
                 )
 
+    def stop(self) -> None:
+        """Stop the tasks that are out, and count the frames that they had ended."""
+        for point, future in self.workers.stop():
+            if not isinstance(future.exception(), KeyboardInterrupt):
+                point.add(*future.result())
+
     def _submit(self, payload: Experiment | bytes, points: Sequence[_Point]) -> None:
         while self.workers.has_room(speculative=True):
             point = min(points, key=lambda point: point.submitted)
             start, most = point.submitted, point.goal.frames
             if start >= most:
                 return
-            frames = range(start, min(self.experiment.block(start).stop, most))
-            self.workers.submit((point, frames), run_trials, payload, point.level, frames)
+            frames = range(start, min(self.experiment.piece(start).stop, most))
+            self.workers.submit(point, run_trials, payload, point.level, frames)
             point.submitted = frames.stop
 
     def save(self, points: Iterable[_Point]) -> None:
@@ -272,7 +294,8 @@ class _Simulation:
         return Rows(rows, all(point.complete for point in self.points))
 
     def _rows(self, point: _Point) -> list[Row]:
-        frames, length = point.tally.frames, self.experiment.code.length
+        frames, code = point.tally.frames, self.experiment.code
+        length = code.length - len(code.shortened)
         if not frames:
             return []
         bits = length * self.experiment.channel.bits

@@ -4,18 +4,26 @@ import functools
 import math
 import pickle
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
+from .. import _core
 from .._code import Code
 from .._decoding.decoded import Decoded
-from .._decoding.frames import Floats, Words, symbol_costs
+from .._decoding.decoder import Decoder
+from .._decoding.frames import Floats, Words, sums_of, symbol_costs
 from .._runtime import run as _run
+from .._tanner.alphabet import Indices
 from .channels import Channel
 
 MIN_BLOCK, MAX_BLOCK, MAX_BLOCK_LLRS = 32, 1024, 1 << 21
-TIE = 1e-9
+FIRST_PIECE_LLRS, MIN_PIECE = 1 << 17, 8
+TIE, LP_TIE = 1e-9, 5e-3
+"""Shares that differ by less are even. The point of an LP is known to fewer digits."""
+NUDGE = 1e-2
+"""The share of the least LLR by which costs are moved to break a tie."""
 
 
 class Failure(NamedTuple):
@@ -25,11 +33,18 @@ class Failure(NamedTuple):
     is_ml_error: bool
 
 
+class Trials(NamedTuple):
+    """The frames that every decoder has ended, and each decoder's failures among them."""
+
+    frames: range
+    failures: list[list[Failure]]
+
+
 @dataclass(frozen=True)
 class Experiment:
     code: Code
     channel: Channel
-    decoders: tuple[Any, ...]
+    decoders: tuple[Decoder, ...]
     all_zero: bool
     seed: int
 
@@ -39,11 +54,16 @@ class Experiment:
         size = min(max(MIN_BLOCK, _power_of_two(frame // 2)), MAX_BLOCK, fitting)
         return range(frame - frame % size, frame - frame % size + size)
 
+    def piece(self, frame: int) -> range:
+        """The frames of one task. A long code begins with a few, to have counts early."""
+        few = max(MIN_PIECE, _power_of_two(FIRST_PIECE_LLRS // self.code.length))
+        return range(frame, min(self.block(frame).stop, frame + max(few, frame)))
+
 
 def run_trials(
     experiment: Experiment | bytes, level: float, frames: range, progress: _run.Progress | None
-) -> list[list[Failure]]:
-    """Each decoder's failures among `frames`, which lie in one block.
+) -> Trials:
+    """Decode `frames`, which lie in one block. If stopped, give the first of them that ended.
 
     The noise depends only on the seed, the level and the frame's number, never on who draws it.
     """
@@ -61,16 +81,48 @@ def run_trials(
         )
     wanted = slice(frames.start - block.start, frames.stop - block.start)
     llr, words = experiment.channel.transmit(words, level, random)[wanted], words[wanted]
-    failures = []
+    count, failures = len(frames), []
     for decoder in experiment.decoders:
         if progress:
             progress("")
-        decoded = decoder.decode(llr, threads=1, progress=progress)
-        failed = np.flatnonzero(~decoded.decided | (decoded.word != words).any(axis=1)).tolist()
+        run = _run.start(1, progress=progress)
+        decoded = decoder._decode(run, llr)
+        failed = np.flatnonzero(~decoded.decided | (decoded.word != words).any(axis=1))
+        ended, worst = decoded.ended.copy(), {}
+        if experiment.channel.name in ("bsc", "qsc"):
+            worst = _worst_optima(decoder, run, decoded, failed, words, llr)
+            ended[list(worst)] &= np.array([frame.ended for frame in worst.values()], bool)
+        count = min([count, *np.flatnonzero(~ended)[:1].tolist()])
+        results = ((i, worst.get(i) or decoded._frame(i)) for i in failed.tolist() if i < count)
         failures.append(
-            [Failure(frames[i], *_errors(code.q, decoded, i, words[i], llr[i])) for i in failed]
+            [Failure(frames[i], *_errors(experiment, one, words[i], llr[i])) for i, one in results]
         )
-    return failures
+    return Trials(frames[:count], failures)
+
+
+def _worst_optima(
+    decoder: Decoder,
+    run: _core.Run,
+    decoded: Decoded,
+    failed: Indices,
+    words: Words,
+    llr: Floats,
+) -> dict[int, Decoded]:
+    """The failures whose LP may have several optima, decoded again to the one farthest from the
+    sent word. Which one a solver finds by itself depends on that word."""
+    q = decoder.code.q
+    failed = failed[np.isfinite(decoded.cost_lower[failed]) & ~decoded.unique[failed]]
+    frames, sent = llr[failed], words[failed, :, None]
+    nudge = NUDGE * np.abs(frames).min(initial=np.inf, where=frames != 0)
+    if not np.isfinite(nudge):
+        return {}
+    cost = np.take_along_axis(symbol_costs(frames, q), sent, axis=2).sum(axis=(1, 2))
+    may_tie = decoded.ml_certified[failed] | (decoded.cost_lower[failed] > cost - nudge)
+    may_tie |= _tied(decoded.pseudocodeword[failed], q, LP_TIE).any(axis=1)
+    symbols = frames.reshape(*sent.shape[:2], q - 1)
+    against = (1.0 * (sent == np.arange(1, q)) - (sent == 0)) * symbols.any(axis=2, keepdims=True)
+    again = decoder._decode(run, (symbols + nudge * against).reshape(frames.shape)[may_tie])
+    return dict(zip(failed[may_tie].tolist(), again.frames(), strict=True))
 
 
 @functools.lru_cache(maxsize=1)
@@ -80,21 +132,32 @@ def _unpickled(data: bytes) -> Experiment:
     return experiment
 
 
+def _tied(points: Floats, q: int, tie: float) -> NDArray[np.bool_]:
+    """For each symbol, whether its two largest shares are even."""
+    nonzero = points.reshape(*points.shape[:-1], points.shape[-1] // (q - 1), q - 1)
+    shares = np.concatenate([1 - nonzero.sum(axis=-1, keepdims=True), nonzero], axis=-1)
+    return np.asarray((shares > shares.max(axis=-1, keepdims=True) - tie).sum(axis=-1) > 1)
+
+
 def _errors(
-    q: int, decoded: Decoded, frame: int, sent: Words, llr: Floats
+    experiment: Experiment, decoded: Decoded, sent: Words, llr: Floats
 ) -> tuple[int, int, bool]:
     """A failure's wrong bits and symbols, and whether maximum likelihood fails there too.
 
-    A tied symbol is wrong, and a failure has at least one wrong bit.
+    A tied symbol is wrong in all of its bits, as the word holds only a guess there. A failure has
+    at least one wrong bit. Where symbols are not sent as bits, the wrong bits are those of the
+    difference, which does not depend on the word.
     """
-    word, positions = decoded.word[frame], np.arange(len(sent))
-    nonzero = decoded.pseudocodeword[frame].reshape(len(sent), q - 1)
-    shares = np.hstack([1 - nonzero.sum(axis=1, keepdims=True), nonzero])
-    tied = (shares > shares.max(axis=1, keepdims=True) - TIE).sum(axis=1) > 1
-    bits = np.maximum(np.unpackbits((word ^ sent)[:, None], axis=1).sum(axis=1), tied)
+    q, word, positions = experiment.code.q, decoded.word, np.arange(len(sent))
+    tied = _tied(decoded.pseudocodeword, q, TIE if decoded.cost_lower == -np.inf else LP_TIE)
+    error = word ^ sent
+    if q > 2 and not experiment.channel.sends_bits:
+        error = sums_of(experiment.code).argsort(axis=1).astype(np.uint8)[sent, word]
+    wrong = np.unpackbits(error[:, None], axis=1).sum(axis=1)
+    bits = np.where(tied, (q - 1).bit_length(), wrong)
 
     is_ml_error = False
-    if decoded.is_codeword[frame] and (word != sent).any():
+    if decoded.is_codeword and (word != sent).any() and not tied.any():
         # Another codeword that is at least as likely is the proof. `fsum` gets the sign right.
         costs = symbol_costs(llr[None], q)[0]
         is_ml_error = math.fsum([*costs[positions, word], *-costs[positions, sent]]) <= 0

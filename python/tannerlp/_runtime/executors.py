@@ -14,6 +14,12 @@ T = TypeVar("T")
 CONNECT_SECONDS = 10.0
 
 
+class ExecutorLost(ConnectionError):
+    """An executor broke down. `result` holds what had been measured by then, or None."""
+
+    result: Any = None
+
+
 @contextlib.contextmanager
 def connect(address: str | None) -> Iterator[Executor | None]:
     """The executor of the scheduler at `address`, or None without an address."""
@@ -55,22 +61,34 @@ def submit(
 
 def is_lost(future: Future[Any]) -> bool:
     """Whether a task ended because its executor broke down."""
-    return future.cancelled() or isinstance(future.exception(), BrokenExecutor | CancelledError)
+    if future.cancelled():
+        return True
+    # No task uses Dask, so its own errors, such as `KilledWorker`, are about the cluster.
+    error = future.exception()
+    return isinstance(error, BrokenExecutor | CancelledError) or _is_from_dask(error)
 
 
 def check_not_lost(future: Future[Any]) -> None:
-    if is_lost(future):
-        cause = "it cancelled a task, as when its scheduler is lost"
-        raise _lost(cause if future.cancelled() else future.exception())
+    if not is_lost(future):
+        return
+    if future.cancelled():
+        raise _lost("it cancelled a task, as when its scheduler is lost")
+    if type(future.exception()).__name__ == "KilledWorker":
+        raise _lost("every worker that ran one of the tasks died, perhaps for lack of memory")
+    raise _lost(future.exception())
 
 
-def _lost(cause: object) -> ConnectionError:
-    return ConnectionError(f"the executor has stopped working: {cause}")
+def _lost(cause: object) -> ExecutorLost:
+    return ExecutorLost(f"the executor has stopped working: {cause}")
+
+
+def _is_from_dask(thing: object) -> bool:
+    return type(thing).__module__.startswith("distributed.")
 
 
 def hush_cancellations(executor: Executor | None) -> None:
     """Dask logs a harmless traceback if a result arrives just as its future is cancelled."""
-    if type(executor).__module__.startswith("distributed."):
+    if _is_from_dask(executor):
         logging.getLogger("tornado.application").addFilter(_is_news)
 
 

@@ -10,7 +10,7 @@ from decimal import Decimal
 from functools import partial
 from typing import TYPE_CHECKING
 
-from .._runtime.executors import connect
+from .._runtime.executors import ExecutorLost, connect
 from ..errors import InputError, LimitError
 from ._common import add_run_options, emit, run_job
 
@@ -65,8 +65,15 @@ def run_experiment(
         if args.output and os.path.realpath(args.plot) == os.path.realpath(args.output):
             raise InputError("--plot and --output name the same file")
     with connect(args.scheduler) as executor:
-        rows, status = run_job(args, partial(job, output=args.output, executor=executor))
+        try:
+            rows, status = run_job(args, partial(job, output=args.output, executor=executor))
+        except ExecutorLost as lost:
+            if lost.result:
+                emit(args, lost.result.to_dict(), describe(lost.result))
+            raise
     emit(args, rows.to_dict(), describe(rows))
+    if args.json and not rows:
+        print(f"tannerlp: warning: {rows}", file=sys.stderr)
     if args.plot is not None:
         if any(not row.get("error") for row in rows):
             getattr(plots, picture)(rows, args.plot)

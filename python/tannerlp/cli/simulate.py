@@ -3,13 +3,17 @@
 import argparse
 from functools import partial
 
+from .._decoding.table import DECODERS
 from ..errors import InputError
 from ._code import add_code_arguments, load_code
 from ._experiment import add_experiment_options, numbers, run_experiment
+from ._sent import add_sent_options, sent_options
+from .decode import add_message_options
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_code_arguments(parser, merge=True)
+    add_sent_options(parser, as_sent=False)
     parser.add_argument(
         "--channel",
         required=True,
@@ -31,8 +35,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
         nargs="+",
         action="extend",
         metavar="NAMES",
-        help="any of lp, lp-merged[:LENGTH] and bp, on the same noise (default: lp)",
+        help=f"any of {', '.join(DECODERS)} and lp-merged[:LENGTH], on the same noise; a name may "
+        "carry its own options, as in min-sum:layered:offset=0.5 (default: lp)",
     )
+    add_message_options(parser)
     parser.add_argument(
         "--errors",
         type=int,
@@ -58,7 +64,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="the LP's solver",
     )
     parser.add_argument("--lp-iterations", type=int, metavar="N", help="the most for one frame")
-    parser.add_argument("--bp-iterations", type=int, default=100, metavar="N", help="default: 100")
+    parser.add_argument(
+        "--bp-iterations",
+        type=int,
+        default=100,
+        metavar="N",
+        help="for bp and min-sum (default: 100)",
+    )
     add_experiment_options(parser)
 
 
@@ -69,6 +81,7 @@ def run(args: argparse.Namespace) -> int:
     if words is None:
         raise InputError(f"the channel {args.channel} takes its levels from {option}")
     levels = [float(level) for level in numbers(option, words)]
+    marks = sent_options(args)
     job = partial(
         simulate,
         load_code(args),
@@ -82,6 +95,11 @@ def run(args: argparse.Namespace) -> int:
         engine=args.engine,
         lp_iterations=args.lp_iterations,
         bp_iterations=args.bp_iterations,
+        schedule=args.schedule,
+        scale=args.scale,
+        offset=args.offset,
+        puncture=marks["puncture"],
+        shorten=marks["shorten"],
         name=args.code,
     )
     return run_experiment(args, job, "error_rates", str)[1]
