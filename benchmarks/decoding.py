@@ -20,6 +20,7 @@ def run(shared: Path, quick: bool) -> list[Row]:
     return [
         *_against_peers(code, 0.04, *((256, 4) if quick else (4096, 100)), has_targets=True),
         *_against_peers(code, 0.06, *((128, 1) if quick else (2048, 30)), has_targets=False),
+        *(_min_sum(code, p, 256 if quick else 4096) for p in (0.04, 0.06)),
         *_growth(shared, quick),
     ]
 
@@ -35,6 +36,18 @@ def _ours(decoder: Any, llr: NDArray[np.float64], repeats: int = 3) -> tuple[flo
     return seconds / len(llr), ~decoded.decided | decoded.word.any(axis=1)
 
 
+def _cell(seconds: float, failed: Any) -> str:
+    return f"{duration(seconds)} a frame, {failed.sum()} of {len(failed)} failed"
+
+
+def _min_sum(code: Any, p: float, frames: int) -> Row:
+    llr = _noise(code.length, p, frames)[1]
+    layered = _ours(tl.BPDecoder(code, BP_ITERATIONS, rule="min-sum", schedule="layered"), llr, 7)
+    flooding = _ours(tl.BPDecoder(code, BP_ITERATIONS), llr, 7)
+    case = f"mackay-1008, BSC {p}: layered min-sum against our sum-product"
+    return Row(case, _cell(*layered), _cell(*flooding), flooding[0] / layered[0], 3)
+
+
 def _against_peers(code: Any, p: float, frames: int, few: int, has_targets: bool) -> list[Row]:
     flips, llr = _noise(code.length, p, frames)
     lp, lp_failed = _ours(tl.LPDecoder(code), llr)
@@ -44,9 +57,6 @@ def _against_peers(code: Any, p: float, frames: int, few: int, has_targets: bool
     highs, points = timed(lambda: [adaptive.solve(frame) for frame in llr[:few]])
     highs_failed = np.array([point.max() > 1e-6 for point in points])
 
-    def cell(seconds: float, failed: Any) -> str:
-        return f"{duration(seconds)} a frame, {failed.sum()} of {len(failed)} failed"
-
     pairs = (
         ("LP against adaptive LP on HiGHS", lp, lp_failed, highs / few, highs_failed, 100),
         ("LP against ldpc's sum-product", lp, lp_failed, ldpc, ldpc_failed, 3),
@@ -55,8 +65,8 @@ def _against_peers(code: Any, p: float, frames: int, few: int, has_targets: bool
     return [
         Row(
             f"mackay-1008, BSC {p}: {case}",
-            cell(ours, failed),
-            cell(peer, peer_failed),
+            _cell(ours, failed),
+            _cell(peer, peer_failed),
             peer / ours,
             target if has_targets else None,
         )

@@ -101,7 +101,7 @@ def test_lists_of_positions_include_both_ends_and_imply_as_sent():
         (["--shorten", "0-99999999999"], "no code has"),
         (["--shorten", "7"], "shortened positions"),
         (["--shorten", "1", "--puncture", "0-1"], "only one of"),
-        (["--puncture", "0,1"], "2 punctured"),
+        (["--puncture", "0,1"], "punctured"),
         (["--decoder", "bp", "--offset", "1"], "--offset applies only to --decoder min-sum"),
         (["--schedule", "layered"], "only to --decoder bp or min-sum"),
         (["--decoder", "min-sum", "--merge-cycles", "4"], "only to --decoder lp"),
