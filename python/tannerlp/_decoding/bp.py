@@ -7,9 +7,9 @@ from .._code import Code
 from .._runtime import run as _run
 from ..errors import InputError
 from .decoder import Decoder
+from .table import SCHEDULES
 
 RULES = ("sum-product", "min-sum")
-SCHEDULES = ("flooding", "layered")
 SCALE = 0.75
 
 

@@ -9,11 +9,11 @@ from numpy.typing import ArrayLike, NDArray
 from .._code import Code
 from .._runtime import run as _run
 from ..errors import InputError, InputWarning
+from .table import LAYOUTS
 
 Floats = NDArray[np.float64]
 Words = NDArray[np.uint8]
 
-LAYOUTS = ("full", "sent")
 SAMPLE = 1 << 14
 """About how many LLRs of a batch are looked at for signs that they are something else."""
 

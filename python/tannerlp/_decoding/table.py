@@ -1,27 +1,41 @@
-"""The decoders that `decode` and `simulate` offer, by name."""
+"""The decoders that `decode` and `simulate` offer, by name. `--help` reads this without NumPy."""
 
-from collections.abc import Callable, Mapping
-from typing import NamedTuple
+import importlib
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from .bp import BPDecoder
-from .decoder import Decoder
-from .lp import LPDecoder
+if TYPE_CHECKING:
+    from .._code import Code
+    from .decoder import Decoder
+
+SCHEDULES = ("flooding", "layered")
+LAYOUTS = ("full", "sent")
 
 
 class Kind(NamedTuple):
-    make: Callable[..., Decoder]
+    maker: str
+    """The module in this folder and its class."""
     options: tuple[str, ...]
-    """The keywords of `make` that a user may set. Each is a flag of `decode`."""
+    """The keywords of the class that a user may set. Each is a flag of `decode`."""
     proves: bool
     """Whether it works on the LP, so that it bounds costs, certifies words and can merge nodes."""
     fixed: Mapping[str, str] = {}
 
+    def make(self, code: "Code", options: Mapping[str, Any]) -> "Decoder":
+        module, name = self.maker.split(".")
+        maker = getattr(importlib.import_module(f".{module}", __package__), name)
+        decoder: Decoder = maker(code, **self.fixed, **options)
+        return decoder
+
 
 DECODERS = {
-    "lp": Kind(LPDecoder, ("engine", "gap", "max_iterations"), True),
-    "bp": Kind(BPDecoder, ("schedule", "max_iterations"), False),
+    "lp": Kind("lp.LPDecoder", ("engine", "gap", "max_iterations"), True),
+    "bp": Kind("bp.BPDecoder", ("schedule", "max_iterations"), False),
     "min-sum": Kind(
-        BPDecoder, ("schedule", "scale", "offset", "max_iterations"), False, {"rule": "min-sum"}
+        "bp.BPDecoder",
+        ("schedule", "scale", "offset", "max_iterations"),
+        False,
+        {"rule": "min-sum"},
     ),
 }
 

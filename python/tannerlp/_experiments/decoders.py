@@ -5,9 +5,8 @@ from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 from .._code import Code
-from .._decoding.bp import SCHEDULES
 from .._decoding.decoder import Decoder
-from .._decoding.table import DECODERS, Kind, takers
+from .._decoding.table import DECODERS, SCHEDULES, Kind, takers
 from ..errors import InputError
 
 _COLUMNS = ("engine", "gap", "max_iterations", "rule")
@@ -50,7 +49,7 @@ def _named(
     kind = DECODERS[base]
     given = {**shared, **(lp if kind.proves else bp), **_options(name, kind, parts)}
     options = {key: given[key] for key in kind.options if given.get(key) is not None}
-    decoder = kind.make(code, **kind.fixed, **options)
+    decoder = kind.make(code, options)
     parts = [
         value if key == "schedule" else f"{key}={value}".removesuffix(".0")
         for key, value in getattr(decoder, "_options", {}).items()

@@ -5,10 +5,7 @@ from __future__ import annotations
 import argparse
 from typing import TYPE_CHECKING
 
-from .._decoding.bp import SCHEDULES
-from .._decoding.files import read_frames
-from .._decoding.frames import LAYOUTS
-from .._decoding.table import DECODERS, takers
+from .._decoding.table import DECODERS, LAYOUTS, SCHEDULES, takers
 from ..errors import InputError
 from ._code import add_code_arguments, load_code
 from ._common import add_run_options, emit, run_job
@@ -63,6 +60,7 @@ def add_message_options(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    from .._decoding.files import read_frames
     from .._experiments.report import interval_text
     from .._formats.syndromes import read_syndromes
 
@@ -83,7 +81,7 @@ def run(args: argparse.Namespace) -> int:
     syndrome = None
     if args.syndrome is not None:
         syndrome = read_syndromes(args.syndrome, code.matrix.shape[0], code.q)
-    decoder = kind.make(code, **kind.fixed, **given)
+    decoder = kind.make(code, given)
     decoded, status = run_job(
         args, lambda seed, **run: decoder.decode(llr, syndrome, layout=layout, **run)
     )
