@@ -60,8 +60,9 @@ def add_message_options(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from .._decoding.files import read_frames
+    from .._decoding.frames import layout_lengths
     from .._experiments.report import interval_text
+    from .._formats.llr import read_llrs
     from .._formats.syndromes import read_syndromes
 
     kind = DECODERS[args.decoder]
@@ -77,13 +78,14 @@ def run(args: argparse.Namespace) -> int:
     marks, code = sent_options(args), load_code(args)
     if marks.pop("as_sent"):
         code = code.as_sent(**marks)
-    llr, layout = read_frames(args.llr, code, args.layout)
+    length, *sent = layout_lengths(code, args.layout).values()
+    llr = read_llrs(args.llr, length, code.q, *sent)
     syndrome = None
     if args.syndrome is not None:
         syndrome = read_syndromes(args.syndrome, code.matrix.shape[0], code.q)
     decoder = kind.make(code, given)
     decoded, status = run_job(
-        args, lambda seed, **run: decoder.decode(llr, syndrome, layout=layout, **run)
+        args, lambda seed, **run: decoder.decode(llr, syndrome, layout=args.layout, **run)
     )
 
     if args.json:
