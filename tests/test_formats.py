@@ -226,7 +226,7 @@ def test_a_transposed_file_gets_a_warning_and_an_option(tmp_path):
         ('{"format": "tannerlp-code",\n"version"', "line 2: bad JSON"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "neither text nor"),
         (b"MATLAB 7.3 MAT-file" + bytes(200), "save with -v7"),
-        (gzip.compress(b"1 0 1\n")[:-5], "truncated"),
+        (gzip.compress(b"1 0 1\n", mtime=0)[:-5], "truncated"),
     ],
 )
 def test_a_bad_file_is_refused_with_its_line_and_cause(saved, content, cause):

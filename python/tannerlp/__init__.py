@@ -20,7 +20,9 @@ if TYPE_CHECKING:
     from ._proofs.bounds import bounds, check_bound, fractional_distance
     from ._proofs.distance import minimum_distance
     from ._proofs.results import Bounds, Interval, MinimumDistance
+    from ._proofs.spectrum import Spectrum, spectrum
     from ._quantum import CSSCode, ErrorModel, StabilizerCode
+    from ._question import Question
     from ._tanner.local import LocalCode
     from ._verify import Verdict, verify
 
@@ -40,7 +42,9 @@ __all__ = [
     "LocalCode",
     "MinimumDistance",
     "Polyhedron",
+    "Question",
     "Rows",
+    "Spectrum",
     "StabilizerCode",
     "Verdict",
     "__version__",
@@ -53,6 +57,7 @@ __all__ = [
     "polytope",
     "simd_paths",
     "simulate",
+    "spectrum",
     "sweep",
     "verify",
 ]
@@ -73,6 +78,9 @@ _HOMES = {
     "fractional_distance": "_proofs.bounds",
     "MinimumDistance": "_proofs.results",
     "minimum_distance": "_proofs.distance",
+    "Question": "_question",
+    "Spectrum": "_proofs.spectrum",
+    "spectrum": "_proofs.spectrum",
     "Verdict": "_verify",
     "verify": "_verify",
     "Polyhedron": "_polytope.polyhedron",

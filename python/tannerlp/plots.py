@@ -38,6 +38,7 @@ _LEVELS = {
 }
 _BOUNDS = {
     "minimum_distance": "minimum distance",
+    "stopping_distance": "stopping distance",
     "check_bound": "check bound",
     "fractional_distance": "fractional distance",
 }

@@ -7,15 +7,17 @@ import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
+from .. import _quantum
 from .._code import Code
 from .._formats.text import naming
+from .._quantum import Quantum
 from .._runtime import run as _run
 from ..codes._specs import CODES, named, parse
 from ..codes._tables import pick
 from ..errors import InputError, LimitError
 from .journal import fingerprint, one_line
 
-Source = Code | str | os.PathLike[str]
+Source = Code | Quantum | str | os.PathLike[str]
 
 MAX_CODES = 1_000_000
 
@@ -33,7 +35,11 @@ def named_sources(
         if len(by_name) < len(codes):
             raise InputError("two of the codes' names read the same")
     else:
-        is_one = isinstance(codes, str) or not isinstance(codes, Iterable)
+        is_one = (
+            isinstance(codes, str)
+            or not isinstance(codes, Iterable)
+            or _quantum.circuit.is_stim(codes, "Circuit", "DetectorErrorModel")
+        )
         sources = [_checked(code) for code in _at_most([codes] if is_one else codes)]
         sources = _at_most(_members(sources, lengths, seeds))
         by_name = {_name(source): source for source in sources}
@@ -50,14 +56,18 @@ def _at_most(items: Any) -> list[Any]:
 
 
 def _checked(source: object) -> Source:
+    if (quantum := _quantum.of(source)) is not None:
+        return quantum
     if not isinstance(source, Code | str | os.PathLike):
         kind = type(source).__name__
-        raise InputError(f"a code must be a tannerlp.Code, a file or a construction, not {kind}")
+        raise InputError(
+            f"a code must be a tannerlp.Code, a quantum code, a file or a construction, not {kind}"
+        )
     return source
 
 
 def _name(source: Source) -> str:
-    if isinstance(source, Code):
+    if isinstance(source, Code | Quantum):
         return f"code-{fingerprint(source)[:12]}"
     return one_line(os.fspath(source)) or "unnamed"
 

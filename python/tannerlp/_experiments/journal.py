@@ -16,11 +16,12 @@ import sys
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
+from .._code import Code
 from .._formats.text import FilePath, LineError, checked_path, naming, quote, write_atomic
 from ..errors import InputError
 
 if TYPE_CHECKING:
-    from .._code import Code
+    from .._quantum import Quantum
 
 Row = dict[str, Any]
 
@@ -29,7 +30,7 @@ VERSION = 1
 
 _IS_JSON = {"": False, ".csv": False, ".txt": False, ".jsonl": True, ".ndjson": True, ".json": True}
 _TEXT = {"format", "code", "digest", "channel", "decoder", "decoders", "codewords", "engine"}
-_TEXT |= {"job", "only", "method", "codeword", "note", "error"}
+_TEXT |= {"job", "only", "method", "codeword", "note", "error", "puncture", "shorten", "basis"}
 _UNBOUNDED = ("_lower", "_upper", "time_limit")
 _FORMULA = ("=", "+", "-", "@", "'")
 # A spreadsheet that splits at semicolons starts a cell after each, even inside our quotes.
@@ -37,8 +38,10 @@ _INNER_FORMULA = r"""(?=[ "']*[=+@-])"""
 _STARTS = (b"format,version,", b'{"format": "tannerlp-')
 
 
-def fingerprint(code: "Code") -> str:
+def fingerprint(code: "Code | Quantum") -> str:
     """The code's digest, extended by its marked positions and merged nodes if it has any."""
+    if not isinstance(code, Code):
+        return code.digest
     graph = code._graph
     parts: list[object] = [code.digest, code.punctured, code.merged]
     if graph.shortened or graph.repeated or (graph.is_as_sent and code.punctured):

@@ -143,6 +143,7 @@ def _code(row: Row) -> dict[str, str]:
         "fractional distance": interval("fractional_distance"),
         "check bound": interval("check_bound"),
         "minimum distance": interval("minimum_distance"),
+        "stopping distance": interval("stopping_distance"),
         "corrects": known("guaranteed_errors"),
         "note": f"error: {row['error']}" if row["error"] else "" if row["complete"] else why,
     }

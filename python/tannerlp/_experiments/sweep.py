@@ -1,6 +1,7 @@
 """Bounds or distances over many codes."""
 
 import functools
+import json
 import math
 import os
 import re
@@ -10,11 +11,17 @@ from concurrent.futures import Executor, Future
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
 from .._code import Code
-from .._formats.text import checked_path
+from .._formats.text import checked_path, write_atomic
+from .._quantum import CSSCode, Quantum, StabilizerCode
+from .._question import rows_of
 from .._runtime import run as _run
 from .._runtime.workers import Workers
-from ..codes import load
+from .._tanner.alphabet import as_indices
+from .._tanner.limits import MAX_LENGTH
+from ..codes._specs import CODES, load, named
 from ..errors import InputError, Interrupted
 from .ensembles import Source, named_sources
 from .journal import SWEEP, VERSION, Journal, Row, fingerprint, one_line
@@ -33,6 +40,12 @@ def sweep(
     engine: str | None = None,
     method: str | None = None,
     at_least: int | None = None,
+    verify: bool = False,
+    stopping: bool = False,
+    basis: str | None = None,
+    as_sent: bool = False,
+    puncture: Iterable[int] = (),
+    shorten: Iterable[int] = (),
     merge_cycles: int | None = None,
     time_per_code: float | None = None,
     reading: Mapping[str, Any] | None = None,
@@ -53,7 +66,8 @@ def sweep(
         codes: Codes, files or constructions, or a mapping from names to them. Files are read
             here, so the workers need not see them.
         job: "bounds", which takes `only`, `gap` and `engine`, or "distance", which takes
-            `method` and `at_least`.
+            `method`, `at_least`, `verify`, `stopping` and `basis`, and quantum codes and models.
+            Both take `as_sent`, `puncture` and `shorten`.
         lengths: The lengths to draw from each construction, such as "gallager:dv=3,dc=4".
         seeds: The seeds to draw at each length, or how many, from 0.
         merge_cycles: First merge the checks of each cycle up to this length.
@@ -70,7 +84,23 @@ def sweep(
     workers: Workers[Row] = Workers(executor, threads, time_limit)
     sources = named_sources(codes, lengths, seeds)
     options = {"only": only, "gap": gap, "engine": engine, "method": method, "at_least": at_least}
-    task = Job.of(job, options, merge_cycles, seed)
+    marks = {
+        name: np.unique(as_indices(name, given, MAX_LENGTH)).tolist()
+        for name, given in (("puncture", puncture), ("shorten", shorten))
+    }
+    question = {
+        "as_sent": bool(as_sent) or any(marks.values()),
+        **marks,
+        "stopping": bool(stopping),
+        "basis": basis,
+        "verify": bool(verify),
+    }
+    task = Job.of(
+        job,
+        options | {name: value for name, value in question.items() if value},
+        merge_cycles,
+        seed,
+    )
     seconds = math.inf if time_per_code is None else time_per_code
     seconds = _run.real("the time for a code", seconds, 0)
     best = _run.integer("best", best, 1)
@@ -126,11 +156,13 @@ class _Sweep:
         for row, future in self.workers.stop():
             self._end(row, future)
 
-    def _load(self, name: str) -> Code:
+    def _load(self, name: str) -> Code | Quantum:
         source = self.sources[name]
-        if isinstance(source, Code):
+        if isinstance(source, Code | Quantum):
             return source
-        return load(source, **(self.reading if os.path.exists(source) else {}))
+        construction = named(source)
+        reads_files = construction is None or CODES[construction[0]].reads_files
+        return load(source, **(self.reading if reads_files else {}))
 
     def _begin(self, name: str, threads: int) -> None:
         row = self.blank | {"code": name}
@@ -139,7 +171,8 @@ class _Sweep:
         except (InputError, OSError, MemoryError) as error:
             self._record(row | {"error": _cause(error)})
             return
-        row.update(length=code.length, checks=code.checks, digest=fingerprint(code))
+        checks = code.checks if isinstance(code, Code) else code._info()["checks"]
+        row.update(length=code.length, checks=checks, digest=fingerprint(code))
         earlier = self.earlier.get((name, row["digest"]))
         if earlier and not earlier["error"]:
             self.rows[name] = earlier
@@ -165,7 +198,9 @@ class _Sweep:
     def result(self, count: int, folder: str | None) -> Rows:
         rows = [self.rows[name] for name in self.sources if name in self.rows]
         # A code without a nonzero word has an infinite distance, and is of no use.
-        usable = [r for r in rows if not r["error"] and r["minimum_distance_lower"] < math.inf]
+        usable = [
+            r for r in rows if not r["error"] and r[f"{self.job.intervals[-1]}_lower"] < math.inf
+        ]
         by_length: dict[int, list[Row]] = {}
         for row in sorted(usable, key=self.job.merit, reverse=True):
             if row["dimension"] != 0:
@@ -180,12 +215,26 @@ class _Sweep:
         if fingerprint(code) != row["digest"]:
             raise InputError(f"{row['code']} changed during the sweep, so it was not saved")
         stem = re.sub(r"[^A-Za-z0-9]+", "-", os.path.basename(row["code"]))[:100].strip("-")
-        is_matrix = code.is_plain and not (code.punctured or code.merged or code.symmetries)
-        name = f"{stem or 'code'}-{row['digest'][:8]}.{'alist' if is_matrix else 'json'}"
-        path = os.path.join(folder, name)
+        path = os.path.join(folder, f"{stem or 'code'}-{row['digest'][:8]}")
+        if not isinstance(code, Code):
+            return _save_quantum(code, path)
+        is_marked = (code.times_sent != 1).any() or code.merged or code.symmetries
+        path += ".alist" if code.is_plain and not is_marked else ".json"
         if not os.path.lexists(path):
             code.save(path)
         return path
+
+
+def _save_quantum(code: Quantum, stem: str) -> str:
+    if isinstance(code, CSSCode):
+        checks = {"X": rows_of(code._x), "Z": rows_of(code._z)}
+        path, text = f"{stem}.json", json.dumps({"n": code.length, "checks": checks})
+    elif isinstance(code, StabilizerCode):
+        path, text = f"{stem}.txt", "\n".join(code.paulis)
+    else:
+        raise InputError("save_best saves codes, and cannot write an error model")
+    write_atomic(path, f"{text}\n".encode())
+    return path
 
 
 def _cause(error: BaseException) -> str:

@@ -1,5 +1,6 @@
 """The fractional distance, and the paper's lower bound on the minimum distance."""
 
+import contextlib
 import math
 import os
 from collections.abc import Iterable
@@ -7,11 +8,14 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from .. import _core
-from .._code import Code, checked_code
+from .._code import Code
 from .._formats.text import FilePath
+from .._question import Question
 from .._runtime import run as _run
+from ..errors import InputError, LimitError
 from . import certificate as _certificate
-from .results import Bounds, Interval, MinimumDistance
+from .problem import Problem, pose
+from .results import Bounds, Interval, MinimumDistance, word_of
 
 if TYPE_CHECKING:
     from .._polytope.polyhedron import Polyhedron
@@ -20,8 +24,11 @@ Facets: TypeAlias = "Polyhedron | FilePath | Iterable[Polyhedron | FilePath]"
 
 
 def bounds(
-    code: Code,
+    code: Code | Question,
     *,
+    as_sent: bool = False,
+    puncture: Iterable[int] = (),
+    shorten: Iterable[int] = (),
     only: str | None = None,
     gap: float = 1e-3,
     engine: str = "splitting",
@@ -38,40 +45,58 @@ def bounds(
     An interval is complete when `upper - lower <= gap * upper`. `engine` is "splitting" or
     "dual-ascent" (the paper's Algorithm 1), whose `schedule` is "annealed" or "paper". `facets`
     are polyhedra or `.ine` files that stand in for the computed facets of local codes.
-    `certificate` names a file for a proof that `verify` checks.
+    `certificate` names a file for a proof that `verify` checks. `as_sent`, `puncture` and
+    `shorten` weigh the code as `Code.as_sent` does.
 
     A time limit gives valid, wider intervals. So does Ctrl-C, inside `Interrupted`.
     """
     run = _run.start(threads, time_limit, seed, progress)
     settings = _settings(gap, engine, schedule, facets)
     _run.choice("only", only, (None, "fractional", "check"))
-    with _certificate.writing(certificate, checked_code(code)) as writer:
-        report = _core.report(run, code._native, only, settings | {"sink": writer and writer.add})
+    problem = _posed(code, as_sent, puncture, shorten)
+    question = problem.first
+    # The errors that are sure to be corrected are among the bits that are sent.
+    sent = Question(question.code.as_sent())
+    is_apart = only != "check" and sent.digest != question.digest
+    share = run.within(0.7 * time_limit) if is_apart and time_limit else run
+    with _certificate.writing(certificate, problem) as writer:
+        report = _core.report(
+            share, question._native, only, settings | {"sink": writer and writer.add}
+        )
         fractional, check = (
-            report[name] and _interval(report[name], gap)
+            report[name] and _interval(question, report[name], gap)
             for name in ("fractional_distance", "check_bound")
         )
-        result = Bounds(
-            fractional,
-            check,
-            MinimumDistance._of(report["minimum_distance"], report["codeword"], 0),
-            _guaranteed_errors(fractional.lower, code.length) if fractional else None,
-            all(interval.complete for interval in (fractional, check) if interval)
-            and report["obstacle"] is None,
-            report["obstacle"],
-        )
+        word = report["codeword"] and word_of(report["codeword"])
+        distance = MinimumDistance._of(question, report["minimum_distance"], word, 0)
         if writer:
-            writer.finish(result.minimum_distance, fractional=fractional, check=check)
+            writer.finish(
+                _certificate.claims(distance, fractional_distance=fractional, check_bound=check)
+            )
+    errors = _guaranteed_errors(sent, fractional.lower) if fractional else None
+    if fractional and is_apart:
+        errors = None
+        with contextlib.suppress(LimitError):
+            errors = _guaranteed_errors(
+                sent, _core.bound(run, sent._native, True, settings)["lower"]
+            )
+    is_complete = all(interval.complete for interval in (fractional, check) if interval)
+    note, remark = report["obstacle"], problem.remark(distance.upper)
+    result = Bounds(fractional, check, distance, errors, is_complete and note is None, note, remark)
     return _run.finish(run, result)
 
 
 def fractional_distance(
-    code: Code,
+    code: Code | Question,
     *,
+    as_sent: bool = False,
+    puncture: Iterable[int] = (),
+    shorten: Iterable[int] = (),
     gap: float = 1e-3,
     engine: str = "splitting",
     schedule: str | None = None,
     facets: Facets = (),
+    certificate: FilePath | None = None,
     threads: int | None = None,
     time_limit: float | None = None,
     seed: int = 0,
@@ -83,16 +108,20 @@ def fractional_distance(
     """
     run = _run.start(threads, time_limit, seed, progress)
     settings = _settings(gap, engine, schedule, facets)
-    fields = _core.bound(run, checked_code(code)._native, True, settings)
-    return _run.finish(run, _interval(fields, gap))
+    problem = _posed(code, as_sent, puncture, shorten)
+    return _one("fractional_distance", run, problem, settings, certificate)
 
 
 def check_bound(
-    code: Code,
+    code: Code | Question,
     *,
+    as_sent: bool = False,
+    puncture: Iterable[int] = (),
+    shorten: Iterable[int] = (),
     gap: float = 1e-3,
     engine: str = "splitting",
     schedule: str | None = None,
+    certificate: FilePath | None = None,
     threads: int | None = None,
     time_limit: float | None = None,
     seed: int = 0,
@@ -104,8 +133,32 @@ def check_bound(
     """
     run = _run.start(threads, time_limit, seed, progress)
     settings = _settings(gap, engine, schedule, ())
-    fields = _core.bound(run, checked_code(code)._native, False, settings)
-    return _run.finish(run, _interval(fields, gap))
+    return _one("check_bound", run, _posed(code, as_sent, puncture, shorten), settings, certificate)
+
+
+def _posed(code: Code | Question, *sent: Any) -> Problem:
+    problem = pose(code, *sent)
+    if problem.first._is_quantum or problem.first.stopping:
+        raise InputError(
+            "the LP bounds are about a classical code's codewords; call minimum_distance"
+        )
+    return problem
+
+
+def _one(
+    name: str,
+    run: _core.Run,
+    problem: Problem,
+    settings: dict[str, Any],
+    certificate: FilePath | None,
+) -> Interval:
+    with _certificate.writing(certificate, problem) as writer:
+        settings = settings | {"sink": writer and writer.add}
+        fields = _core.bound(run, problem.first._native, name != "check_bound", settings)
+        interval = _interval(problem.first, fields, settings["gap"])
+        if writer:
+            writer.finish(_certificate.claims(None, 0, **{name: interval}))
+    return _run.finish(run, interval)
 
 
 def _settings(gap: float, engine: str, schedule: str | None, facets: Facets) -> dict[str, Any]:
@@ -126,7 +179,7 @@ def _settings(gap: float, engine: str, schedule: str | None, facets: Facets) -> 
     }
 
 
-def _interval(fields: dict[str, Any], gap: float) -> Interval:
+def _interval(question: Question, fields: dict[str, Any], gap: float) -> Interval:
     """Round the ends outwards, to so many decimals that it takes at most 2% of the gap."""
     scale = 10 ** max(6, math.ceil(2 - math.log10(gap)))
     for name, to_integer, outer in (("lower", math.floor, min), ("upper", math.ceil, max)):
@@ -134,8 +187,12 @@ def _interval(fields: dict[str, Any], gap: float) -> Interval:
             rounded = outer(end, to_integer(Fraction(end) * scale) / scale)
             # Just above a whole number, the last digits still raise the minimum distance.
             fields[name] = rounded if math.ceil(rounded) >= math.ceil(end) else end
+    # A shortened symbol is held at 0 by a check that the user does not have.
+    fields["check_bounds"] = fields["check_bounds"][: question.code.checks].copy()
     return Interval(**fields)
 
 
-def _guaranteed_errors(lower: float, length: int) -> int:
-    return length if lower == math.inf else max(0, math.ceil(lower / 2) - 1)
+def _guaranteed_errors(sent: Question, lower: float) -> int:
+    return (
+        int(sent.code.times_sent.sum()) if lower == math.inf else max(0, math.ceil(lower / 2) - 1)
+    )

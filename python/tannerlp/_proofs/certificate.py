@@ -7,15 +7,15 @@ import struct
 import threading
 import zlib
 from collections.abc import Iterator
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
-from .._code import Code
 from .._formats.text import FilePath, checked_path
 from ..errors import InputError
+from .problem import Problem
 from .results import Interval, MinimumDistance
 
-MAGIC = b"tannerlp-certificate 1\n"
-HEADER, CLAIMS = -1, -2
+MAGIC = b"tannerlp-certificate 2\n"
+HEADER, CLAIMS, SIDE = -1, -2, -3
 
 Mark = tuple[int, int]
 """The size of a certificate so far, and the CRC-32 of that much."""
@@ -25,18 +25,18 @@ class Writer:
     """Appends chunks to a draft. Worker threads call `add` at the same time."""
 
     def __init__(self, file: BinaryIO, crc: int) -> None:
-        self._file, self._crc = file, crc
+        self._file, self._crc, self._side = file, crc, ""
         self._lock = threading.Lock()
 
-    def _write(self, data: bytes) -> None:
+    def _write(self, data: bytes, side: str = "") -> None:
         with self._lock:
+            if side and side != self._side:
+                data, self._side = _chunk(SIDE, side.encode()) + data, side
             self._file.write(data)
             self._crc = zlib.crc32(data, self._crc)
 
-    def add(self, level: int, records: bytes) -> None:
-        packed = zlib.compress(records, 1)
-        head = struct.pack("<iI", level, len(packed))
-        self._write(head + packed + struct.pack("<I", zlib.crc32(packed, zlib.crc32(head))))
+    def add(self, level: int, records: bytes, side: str = "") -> None:
+        self._write(_chunk(level, records), side)
 
     def mark(self) -> Mark:
         """Make what has been written durable, and say where a resumed run goes on."""
@@ -45,27 +45,30 @@ class Writer:
             os.fsync(self._file.fileno())
             return self._file.tell(), self._crc
 
-    def finish(
-        self,
-        distance: MinimumDistance,
-        level: int = 0,
-        fractional: Interval | None = None,
-        check: Interval | None = None,
-    ) -> None:
-        ends = {
-            "fractional_distance": fractional,
-            "check_bound": check,
-            "minimum_distance": distance,
-        }
-        claims: dict[str, object] = {name: repr(end.lower) for name, end in ends.items() if end}
-        claims |= {"level": level, "codeword": distance.codeword, "values": distance.values}
+    def finish(self, claims: dict[str, Any]) -> None:
         self.add(CLAIMS, json.dumps(claims).encode())
         self.mark()
 
 
+def _chunk(level: int, data: bytes) -> bytes:
+    packed = zlib.compress(data, 1)
+    head = struct.pack("<iI", level, len(packed))
+    return head + packed + struct.pack("<I", zlib.crc32(packed, zlib.crc32(head)))
+
+
+def claims(
+    distance: MinimumDistance | None, level: int = 0, **bounds: Interval | None
+) -> dict[str, Any]:
+    """What is claimed of one question. `level` is that of the tree behind the distance."""
+    ends = {**bounds, "minimum_distance": distance}
+    record: dict[str, Any] = {name: repr(end.lower) for name, end in ends.items() if end}
+    word = {name: distance and getattr(distance, name) for name in ("codeword", "values")}
+    return record | {"level": level, **word}
+
+
 @contextlib.contextmanager
 def writing(
-    path: FilePath | None, code: Code, resume: Mark | None = None, keep_draft: bool = False
+    path: FilePath | None, problem: Problem, resume: Mark | None = None, keep_draft: bool = False
 ) -> Iterator[Writer | None]:
     """A writer, or None without a path. An older file stays until the new one is whole."""
     if path is None:
@@ -87,9 +90,7 @@ def writing(
             writer = Writer(file, 0 if resume is None else resume[1])
             if resume is None:
                 writer._write(MAGIC)
-                writer.add(
-                    HEADER, json.dumps({"code": code.digest, "merged": code.merged}).encode()
-                )
+                writer.add(HEADER, json.dumps(problem.identity).encode())
             yield writer
         os.replace(draft, target)
     finally:

@@ -1,47 +1,50 @@
-"""The checkpoint of a distance search. docs/certificates.md has the format."""
+"""The checkpoint of a search. docs/certificates.md has the format."""
 
 import hashlib
 import json
 import os
+from dataclasses import dataclass, field
 from typing import Any
 
-from .._code import Code
+from .. import _core
 from .._formats import text
 from ..errors import InputError
 from .certificate import Mark
+from .problem import Problem
 
-FORMAT, VERSION = "tannerlp-checkpoint", 1
+FORMAT, VERSION = "tannerlp-checkpoint", 2
 
 State = dict[str, Any]
 
-# How deeply each field of a search's state nests its whole numbers in lists.
-_DEPTHS = {
-    "lower": 0,
-    "nodes": 0,
-    "searched": 0,
-    "level": 0,
-    "symmetries": 2,
-    "roots": 1,
-    "root_bounds": 1,
-    "words": 2,
-    "open": 2,
-}
+_SINCE_1: State = {"counts": None, "tally": []}
+_SINCE_1 |= dict.fromkeys(("ties", "pair_orbits", "short_words", "counting"), False)
+
+
+@dataclass(frozen=True)
+class Saved:
+    """Each side's search and checker, and how far the run's certificate has come."""
+
+    searches: dict[str, State] = field(default_factory=dict)
+    mark: Mark | None = None
+    checkers: dict[str, Any] = field(default_factory=dict)
 
 
 def _checksum(content: object) -> str:
     return hashlib.sha256(json.dumps(content, separators=(",", ":")).encode()).hexdigest()
 
 
-def _identity(code: Code) -> dict[str, str]:
-    return {"code": code.digest, "merged": _checksum(code.merged)}
+def _identity(problem: Problem) -> dict[str, str]:
+    return problem.identity | {"merged": _checksum(problem.first.code.merged)}
 
 
-def save(path: text.FilePath, code: Code, state: State, mark: Mark | None) -> None:
-    """Replace the file atomically. `mark` is how far the run's certificate has come."""
-    word = state["codeword"]
-    search = {name: state[name] for name in _DEPTHS}
-    search |= {"collects": state["collects"], "codeword": word and word.hex()}
-    content = _identity(code) | {"search": search, "certificate": mark}
+def save(path: text.FilePath, problem: Problem, saved: Saved) -> None:
+    """Replace the file atomically."""
+    searches = {
+        name: state | {"codeword": state["codeword"] and state["codeword"].hex()}
+        for name, state in saved.searches.items()
+    }
+    content: dict[str, Any] = {"searches": searches, "certificate": saved.mark}
+    content = _identity(problem) | content | {"checkers": saved.checkers}
     record = {
         "format": FORMAT,
         "version": VERSION,
@@ -51,51 +54,56 @@ def save(path: text.FilePath, code: Code, state: State, mark: Mark | None) -> No
     text.write_atomic(path, json.dumps(record, separators=(",", ":")).encode() + b"\n")
 
 
-def load(path: text.FilePath, code: Code) -> tuple[State | None, Mark | None]:
-    """The state and the certificate's mark. A file that is missing or empty has neither."""
+def load(path: text.FilePath, problem: Problem) -> Saved:
+    """A file that is missing or empty holds no search."""
     if not os.path.exists(text.checked_path(path)) or not os.path.getsize(path):
-        return None, None
+        return Saved()
     data = text.read_bytes(path)
     with text.naming(path):
         try:
             record = json.loads(data)
             if record["format"] != FORMAT:
                 raise ValueError
-            if record["version"] != VERSION:
-                raise InputError(
-                    f"the checkpoint has version {text.quote(record['version'])}, not {VERSION}"
-                )
-            return _read(record["content"], record["sha256"], code)
+            if (version := record["version"]) not in (1, VERSION):
+                raise InputError(f"the checkpoint has version {text.quote(version)}, not 1 or 2")
+            if _checksum(content := record["content"]) != record["sha256"]:
+                raise InputError("the checkpoint is damaged: its checksum does not match")
+            if version == 1:
+                content |= {"searches": {"": _SINCE_1 | content["search"]}, "checkers": {}}
+            return _read(content, problem)
         except InputError:
             raise
-        except (ValueError, LookupError, TypeError, RecursionError):
+        except (ValueError, LookupError, TypeError, AttributeError, OverflowError, RecursionError):
             raise InputError("this is not a checkpoint, or it is damaged") from None
 
 
-def _read(content: Any, checksum: str, code: Code) -> tuple[State, Mark | None]:
-    if _checksum(content) != checksum:
-        raise InputError("the checkpoint is damaged: its checksum does not match")
-    identity = _identity(code)
-    if content["code"] != identity["code"]:
-        raise InputError("the checkpoint is of another code")
-    if content["merged"] != identity["merged"]:
+def _read(content: Any, problem: Problem) -> Saved:
+    if other := problem.mismatch(content):
+        raise InputError(f"the checkpoint is of {other}")
+    if content["merged"] != _identity(problem)["merged"]:
         raise InputError("the checkpoint was made with other merged checks")
-    search, mark = content["search"], content["certificate"]
-    state = {
-        name: _numbers(search[name], depth, 2**63 if depth == 0 else 2**32)
-        for name, depth in _DEPTHS.items()
-    }
-    word = None if search["codeword"] is None else bytes.fromhex(search["codeword"])
-    state |= {"codeword": word, "collects": bool(search["collects"]), "complete": False}
-    if mark is None:
-        return state, None
-    size, crc = _numbers(mark, 1, 2**63)
-    return state, (size, crc)
+    searches = {name: _state(search) for name, search in content["searches"].items()}
+    checkers = {name: _checker(**checker) for name, checker in content["checkers"].items()}
+    if content["certificate"] is None:
+        return Saved(searches, None, checkers)
+    size, crc = map(_whole, content["certificate"])
+    return Saved(searches, (size, crc), checkers)
 
 
-def _numbers(value: Any, depth: int, limit: int) -> Any:
-    if depth > 0 and isinstance(value, list):
-        return [_numbers(item, depth - 1, limit) for item in value]
-    if depth > 0 or type(value) is not int or not 0 <= value < limit:
+def _state(search: Any) -> State:
+    word, counts = search["codeword"], search["counts"]
+    search |= {"codeword": None if word is None else bytes.fromhex(word), "complete": False}
+    search |= {"counts": counts and list(map(tuple, counts))}
+    return _core.typed_state(search | {"tally": list(map(tuple, search["tally"]))})
+
+
+def _checker(passed: Any, level: Any, roots: Any, covered: Any) -> dict[str, Any]:
+    paths = [[_whole(step, 2**32) for step in path] for path in covered]
+    ends = {"passed": _whole(passed), "level": _whole(level)}
+    return ends | {"roots": list(map(_whole, roots)), "covered": paths}
+
+
+def _whole(value: Any, limit: int = 2**63) -> int:
+    if type(value) is not int or not 0 <= value < limit:
         raise ValueError
     return value

@@ -1,28 +1,36 @@
 """The minimum distance."""
 
-import os
+import math
+import warnings
+from collections.abc import Iterable
 from concurrent.futures import Executor
 from dataclasses import replace
 from typing import Any
 
-from .. import _core
-from .._code import Code, checked_code
-from .._formats.text import FilePath, checked_path
+from .._formats.text import FilePath
+from .._quantum import ErrorModel, StabilizerCode
 from .._runtime import run as _run
 from ..errors import InputError
 from . import certificate as _certificate
-from . import checkpoint as _checkpoint
 from .checkpoint import State
-from .results import MinimumDistance
+from .problem import PAULIS, Problem, Subject, Word, pose
+from .results import MinimumDistance, word_of
+from .search import Driver, resumed
 
 
 def minimum_distance(
-    code: Code,
+    code: Subject,
     *,
+    as_sent: bool = False,
+    puncture: Iterable[int] = (),
+    shorten: Iterable[int] = (),
+    basis: str | None = None,
+    stopping: bool = False,
     method: str = "search",
     at_least: int | None = None,
     all_words: bool = False,
     certificate: FilePath | None = None,
+    verify: bool = False,
     checkpoint: FilePath | None = None,
     executor: Executor | None = None,
     threads: int | None = None,
@@ -30,84 +38,111 @@ def minimum_distance(
     seed: int = 0,
     progress: _run.Progress | None = None,
 ) -> MinimumDistance:
-    """The least number of nonzero symbols in a nonzero codeword, as a proved interval.
+    """The least weight of a nonzero codeword or of a logical error, as a proved interval.
+
+    `code` is a `Code`, a `Question`, a quantum code, an `ErrorModel`, or Stim's circuit or model.
+    `as_sent`, `puncture` and `shorten` weigh a code as `Code.as_sent` does. `stopping` asks for its
+    stopping distance, and `basis`, "x" or "z", for one side of a CSS code.
 
     `method` is "search" (branch and bound, which ends at the exact distance), or the paper's
     "bar" or "pairs". `at_least=D` answers only whether the distance reaches D: the result has
     `lower >= D` or `upper < D`. `all_words` lists every codeword of minimum weight.
 
-    `certificate` names a file for a proof that `verify` checks. The search resumes from
-    `checkpoint` if that file exists, and updates it every second or two. An `executor`, such as
-    a Dask client's, takes the subtrees of a hard search, each on `threads` threads (default 1).
+    `certificate` names a file for a proof that `tannerlp.verify` checks, and `verify` has the proof
+    checked as it is made. The search resumes from `checkpoint` if that file exists, and updates it
+    every second or two. An `executor`, such as a Dask client's, takes the subtrees of a hard
+    search, each on `threads` threads (default 1).
 
     A time limit gives a valid, wider interval. So does Ctrl-C, inside `Interrupted`.
     """
     run = _run.start(threads, time_limit, seed, progress)
-    checked_code(code)
+    problem = pose(code, as_sent, puncture, shorten, basis, stopping)
     _run.choice("the method", method, ("search", "bar", "pairs"))
     if at_least is not None:
         at_least = _run.integer("at_least", at_least, 1)
     if method != "search" and (checkpoint is not None or executor is not None):
         raise InputError(f"only the search method takes a checkpoint or an executor, not {method}")
-    resume, mark = _resume(checkpoint, certificate, code)
+    if all_words and len(problem.sides) > 1:
+        raise InputError("to list a CSS code's lightest operators, choose a basis: x or z")
+    saved = resumed(problem, checkpoint, certificate, verify)
+    settings = {"method": method, "at_least": at_least, "all_words": bool(all_words)}
 
-    with _certificate.writing(certificate, code, mark, checkpoint is not None) as writer:
-
-        def save(state: State) -> None:
-            if checkpoint is not None:
-                _checkpoint.save(checkpoint, code, state, writer.mark() if writer else None)
-
-        settings: dict[str, Any] = {
-            "method": method,
-            "at_least": at_least,
-            "all_words": bool(all_words),
-            "resume": resume,
-            "subtrees_only": False,
-            "observer": None if checkpoint is None else save,
-            "sink": writer and writer.add,
+    with _certificate.writing(certificate, problem, saved.mark, checkpoint is not None) as writer:
+        driver = Driver(run, problem, settings, checkpoint, executor, threads, progress, writer)
+        states = driver.to_end(saved, verify)
+        sides = {name: _side(problem, name, state) for name, state in states.items()}
+        claims: dict[str, Any] = {
+            name: _certificate.claims(side, states[name]["searched"])
+            for name, side in sides.items()
         }
-        if executor is None:
-            state = _core.minimum_distance(run, code._native, settings)
-        else:
-            from .subtrees import spread
-
-            state = spread(run, code, settings, executor, threads, progress)
-        save(state)
-        result = _result(code, state)
+        if len(sides) < len(problem.sides):
+            sides["Z"], claims["Z"] = _mirrored(problem, sides["X"]), {"mirror": problem.mirror}
+        claims = claims.get("", claims)
         if writer:
-            writer.finish(result, state["searched"])
+            writer.finish(claims)
+    result = _joined(problem, sides, at_least)
+    if verify:
+        from .._verify import judge
+
+        verdict = judge(problem, claims, driver.checkers)
+        if not verdict:
+            warnings.warn(f"the checker rejects the proof: {verdict.reason}", stacklevel=2)
+        ends = verdict.lower, math.inf if verdict.upper is None else verdict.upper
+        result = replace(result, verified=ends == (result.lower, result.upper))
     return _run.finish(run, result)
 
 
-def _resume(
-    checkpoint: FilePath | None, certificate: FilePath | None, code: Code
-) -> tuple[State | None, _certificate.Mark | None]:
-    if checkpoint is None:
-        return None, None
-    name = checked_path(checkpoint)
-    if certificate is not None and os.path.realpath(name) == os.path.realpath(
-        checked_path(certificate)
-    ):
-        raise InputError("the checkpoint and the certificate must be different files")
-    if not os.path.isdir(os.path.dirname(os.path.realpath(name))):
-        raise InputError(f"{name}: its folder does not exist")
-    state, mark = _checkpoint.load(checkpoint, code)
-    if state is not None and (mark is None) != (certificate is None):
-        was = (
-            "without a certificate, and cannot give one"
-            if mark is None
-            else "with a certificate: name it again"
-        )
-        raise InputError(f"{name}: this search was begun {was}")
-    return state, mark
-
-
-def _result(code: Code, state: State) -> MinimumDistance:
-    lower = state["lower"] if state["lower"] <= code.length else None
-    result = MinimumDistance._of(lower, state["codeword"], state["nodes"], state["complete"])
-    if not (state["collects"] and state["complete"]):
+def _side(problem: Problem, name: str, state: State) -> MinimumDistance:
+    """A side's result, in the positions of its question."""
+    question = problem.sides[name]
+    word = state["codeword"] and problem.reduced(word_of(state["codeword"]))
+    result = MinimumDistance._of(question, state["lower"], word, state["nodes"], state["complete"])
+    if not (state["collects"] and state["complete"] and result.upper):
         return result
-    width = code.q - 1
+    width = question.code.q - 1
     positions = tuple(tuple(bit // width for bit in word) for word in state["words"])
     values = tuple(tuple(bit % width + 1 for bit in word) for word in state["words"])
     return replace(result, codewords=positions, codeword_values=values)
+
+
+def _mirrored(problem: Problem, side: MinimumDistance) -> MinimumDistance:
+    images = problem.mirror or []
+    return replace(
+        side, codeword=side.codeword and tuple(sorted(images[i] for i in side.codeword)), nodes=0
+    )
+
+
+def _presented(problem: Problem, name: str, side: MinimumDistance) -> MinimumDistance:
+    """A side's result, in the user's terms."""
+    fields: dict[str, Any] = {"basis": name or None, "stopping": problem.first.stopping}
+    if side.codewords is not None and side.codeword_values is not None:
+        pairs: Iterable[Word] = zip(side.codewords, side.codeword_values, strict=True)
+        words = [problem.presented(name, word) for word in pairs]
+        fields["codewords"], fields["codeword_values"] = (
+            tuple(w[k] for w in words) for k in (0, 1)
+        )
+    if side.codeword is not None and side.values is not None:
+        positions, values = problem.presented(name, (side.codeword, side.values))
+        fields |= {"codeword": positions, "values": values}
+        if isinstance(problem.source, ErrorModel):
+            fields["faults"] = problem.source.explain(positions)
+        elif isinstance(problem.source, StabilizerCode):
+            letters = dict(zip(positions, (PAULIS[value] for value in values), strict=True))
+            fields["operator"] = "".join(letters.get(i, "I") for i in range(problem.source.length))
+    return replace(side, **fields)
+
+
+def _joined(
+    problem: Problem, sides: dict[str, MinimumDistance], goal: int | None
+) -> MinimumDistance:
+    sides = {name: _presented(problem, name, side) for name, side in sides.items()}
+    lightest = min(sides.values(), key=lambda side: side.upper)
+    return replace(
+        lightest,
+        lower=min(side.lower for side in sides.values()),
+        nodes=sum(side.nodes for side in sides.values()),
+        complete=all(side.complete for side in sides.values()) or lightest.upper < (goal or 0),
+        x_distance=sides.get("X"),
+        z_distance=sides.get("Z"),
+        remark=problem.remark(lightest.upper),
+    )

@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._question import Question
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class _Result:
@@ -44,9 +46,10 @@ def _span(lower: float, upper: float) -> str:
     return f"at least {lower:.12g}" if upper == math.inf else f"{lower:.12g} to {upper:.12g}"
 
 
-def _table(rows: dict[str, object]) -> str:
+def _table(rows: dict[str, object], remark: str | None) -> str:
     width = max(map(len, rows))
-    return "\n".join(f"{name:{width}}  {value}" for name, value in rows.items())
+    lines = [f"{name:{width}}  {value}" for name, value in rows.items()]
+    return "\n".join([*lines, remark] if remark else lines)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -88,10 +91,19 @@ class MinimumDistance(_Result):
         upper: The weight of `codeword`, or infinity.
         codeword: The nonzero positions of the lightest codeword found, or None.
         values: The symbols at those positions.
-        nodes: The linear programs that branch and bound posed.
+        nodes: The subproblems that branch and bound posed.
         complete: Whether what was asked has been answered.
         codewords: If asked for and complete, the positions of each word of minimum weight.
         codeword_values: The symbols at those positions.
+        x_distance: For a CSS code, the result for its X operators, if it was asked for.
+        z_distance: The same for its Z operators.
+        basis: For a CSS code, "X" or "Z": the kind of operator that `codeword` is.
+        operator: For a stabilizer code, `codeword` as a Pauli string. Its `values` are 1 for X, 2
+            for Z and 3 for Y.
+        faults: For an error model, a line on each fault of `codeword`, with a circuit's gate.
+        stopping: Whether the words are stopping sets.
+        verified: If the checker was asked for, whether it passed both ends.
+        remark: What else a reader must know of the weights.
     """
 
     lower: float
@@ -102,16 +114,29 @@ class MinimumDistance(_Result):
     complete: bool
     codewords: tuple[tuple[int, ...], ...] | None = None
     codeword_values: tuple[tuple[int, ...], ...] | None = None
+    x_distance: "MinimumDistance | None" = None
+    z_distance: "MinimumDistance | None" = None
+    basis: str | None = None
+    operator: str | None = None
+    faults: tuple[str, ...] | None = None
+    stopping: bool = False
+    verified: bool | None = None
+    remark: str | None = None
 
     @classmethod
     def _of(
-        cls, lower: int | None, word: bytes | None, nodes: int, complete: bool | None = None
+        cls,
+        question: Question,
+        lower: int | None,
+        word: tuple[tuple[int, ...], tuple[int, ...]] | None,
+        nodes: int,
+        complete: bool | None = None,
     ) -> "MinimumDistance":
-        support = None if word is None else tuple(i for i, symbol in enumerate(word) if symbol)
-        values = None if word is None else tuple(symbol for symbol in word if symbol)
-        ends = math.inf if lower is None else lower, math.inf if support is None else len(support)
+        least = math.inf if lower is None or lower > question._total_cost else lower
+        upper = math.inf if word is None else question._weight(word[0])
+        positions, values = word or (None, None)
         return cls(
-            *ends, support, values, nodes, ends[0] == ends[1] if complete is None else complete
+            least, upper, positions, values, nodes, least == upper if complete is None else complete
         )
 
     @property
@@ -121,25 +146,53 @@ class MinimumDistance(_Result):
 
     def to_dict(self) -> dict[str, Any]:
         """What `tannerlp distance --json` prints."""
-        return {
-            "minimum_distance": {"lower": self.lower, "upper": self.upper},
-            "codeword": self.codeword,
+        distance, word, words = ("minimum_distance", "codeword", "codewords")
+        if self.stopping:
+            distance, word, words = "stopping_distance", "stopping_set", "stopping_sets"
+        record = {
+            distance: _ends(self),
+            word: self.codeword,
             "values": self.values,
             "nodes": self.nodes,
             "complete": self.complete,
             "count": self.count,
-            "codewords": self.codewords,
+            words: self.codewords,
             "codeword_values": self.codeword_values,
         }
+        if self.x_distance or self.z_distance:
+            record |= {"x_distance": _ends(self.x_distance), "z_distance": _ends(self.z_distance)}
+        extras = ("basis", "operator", "faults", "verified", "remark")
+        return record | {key: value for key in extras if (value := getattr(self, key)) is not None}
 
     def __str__(self) -> str:
         span = _span(self.lower, self.upper) + ("" if self.complete else " (incomplete)")
-        rows: dict[str, object] = {"minimum distance": span}
-        if self.codeword is not None and self.values is not None:
-            rows["codeword"] = _word(self.codeword, self.values, 64)
+        rows: dict[str, object] = {f"{'stopping' if self.stopping else 'minimum'} distance": span}
+        for side in filter(None, (self.x_distance, self.z_distance)):
+            rows[f"{side.basis} distance"] = _span(side.lower, side.upper)
+        if self.operator is not None:
+            rows["operator"] = " ".join(f"{self.operator[i]}{i}" for i in self.codeword or ())
+        elif self.codeword is not None and self.values is not None:
+            name = "stopping set" if self.stopping else "faults" if self.faults else "codeword"
+            rows[f"{self.basis} operator" if self.basis else name] = _word(
+                self.codeword, self.values, 64
+            )
+        for fault, line in zip(self.codeword or (), self.faults or (), strict=False):
+            rows[f"  {fault}"] = line
         if self.count is not None:
             rows["words of that weight"] = self.count
-        return _table(rows | {"nodes": self.nodes})
+        rows["nodes"] = self.nodes
+        if self.verified is not None:
+            rows["verified"] = "yes" if self.verified else "no"
+        return _table(rows, self.remark)
+
+
+def _ends(interval: "MinimumDistance | Interval | None") -> dict[str, Any]:
+    return {end: getattr(interval, end, None) for end in ("lower", "upper")}
+
+
+def word_of(symbols: bytes) -> tuple[tuple[int, ...], tuple[int, ...]]:
+    """The nonzero positions of a word, and its symbols there."""
+    return tuple(i for i, a in enumerate(symbols) if a), tuple(a for a in symbols if a)
 
 
 def _word(positions: tuple[int, ...], values: tuple[int, ...], most: int | None = None) -> str:
@@ -157,9 +210,10 @@ class Bounds(_Result):
         fractional_distance: None if it was not asked for, or is out of reach.
         check_bound: Algorithm 2's bound on the minimum distance. None if it was not asked for.
         minimum_distance: What those say of it, with the lightest codeword of a short search.
-        guaranteed_errors: The number of wrong symbols that LP decoding is sure to correct.
+        guaranteed_errors: The number of errors in what is sent that LP decoding is sure to correct.
         complete: Whether each interval asked for is within the gap.
         note: Why the fractional distance is out of reach, if it is.
+        remark: What else a reader must know of the weights.
     """
 
     fractional_distance: Interval | None
@@ -168,6 +222,7 @@ class Bounds(_Result):
     guaranteed_errors: int | None
     complete: bool
     note: str | None
+    remark: str | None = None
 
     def _intervals(self) -> dict[str, Interval | None]:
         return {"fractional_distance": self.fractional_distance, "check_bound": self.check_bound}
@@ -176,18 +231,19 @@ class Bounds(_Result):
         """What `tannerlp bounds --json` prints. `details` adds points and per-bit bounds."""
         record: dict[str, Any] = {}
         for name, interval in self._intervals().items():
-            record[name] = interval.to_dict() if interval else {"lower": None, "upper": None}
+            record[name] = _ends(interval)
             for key in ("pseudocodeword", "bit_bounds", "check_bounds") if details else ():
                 array = getattr(interval, key, None)
                 record[name][key] = None if array is None else array.tolist()
         distance = self.minimum_distance
         return record | {
-            "minimum_distance": {"lower": distance.lower, "upper": distance.upper},
+            "minimum_distance": _ends(distance),
             "codeword": distance.codeword,
             "values": distance.values,
             "guaranteed_errors": self.guaranteed_errors,
             "complete": self.complete,
             "note": self.note,
+            "remark": self.remark,
         }
 
     def __str__(self) -> str:
@@ -200,4 +256,4 @@ class Bounds(_Result):
         rows["minimum distance"] = _span(self.minimum_distance.lower, self.minimum_distance.upper)
         if self.guaranteed_errors is not None:
             rows["guaranteed errors"] = self.guaranteed_errors
-        return _table(rows)
+        return _table(rows, self.remark)

@@ -1,17 +1,15 @@
-"""Why the records cover every case: the symmetries, the faces, the local words and the tree."""
+"""Why the records cover every case: the symmetries, the faces and the local words."""
 
 import math
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from fractions import Fraction
 from functools import cache
 
 import numpy as np
 
 from .facets import check_facets
-from .reader import BIT, FACET, SUBSET, WORD, Ints, require
-from .relaxation import FREE, Face, Relaxation, Value, on_face
+from .reader import BIT, FACET, SUBSET, WORD, Ints, Key, require
+from .relaxation import FREE, Face, Relaxation, Value
 
-Key = tuple[int, ...]
 Image = Callable[[int], int]
 
 
@@ -52,12 +50,16 @@ class Cases:
                 all(lp.canonical(node, images.__getitem__) in nodes for node in lp.locals),
                 "a symmetry is false",
             )
+            is_fair = (lp.costs[::width][list(images)] == lp.costs[::width]).all()
+            require(is_fair, "a symmetry changes a cost")
         # Multiplying by a unit maps every linear code to itself, and keeps weights.
         self.least_value = alphabet.mul[list(alphabet.inverse)].min(axis=0)[1:] - 1
         symbols = self._firsts(lp.size // width, lambda symbol, image: image(symbol))
         self.orbit = (np.array(symbols)[:, None] * width + self.least_value).ravel()
         # In a plain check, the other bits sum to at least as much as any one.
-        self._least = [Fraction(1 + (bit in checked)) for bit in range(lp.size)]
+        self._least = [
+            cost + lp.least_cost * (bit in checked) for bit, cost in enumerate(lp.costs.tolist())
+        ]
         self.proved: dict[tuple[int, Key], Value] = {}
         # By orbit: bounds on the points where a bit is 1, and slopes `w` with weight >= w·c_i.
         self._at_one: dict[int, Value] = {}
@@ -130,6 +132,12 @@ class Cases:
             all(self.at_one(bit) >= claim for bit in range(lp.size)), "a bit's face is not covered"
         )
         slopes = [self._known(self._slopes, bit) for bit in range(lp.size)]
+        # A dual's slope holds while no bit of cost 0 is above its own. Else that bit's holds.
+        cap = min((slopes[bit] for bit in np.flatnonzero(lp.costs == 0)), default=math.inf)
+        slopes = [
+            w if w == math.inf else max(least, min(w, cap))
+            for w, least in zip(slopes, self._least, strict=True)
+        ]
         for check in self._set_representatives(lp.nodes[: lp.checks]):
             self._check_subsets(check, [slopes[bit] for bit in lp.nodes[check]], claim)
         is_complete = cache(lambda points, rows: check_facets(list(points), list(map(list, rows))))
@@ -146,7 +154,9 @@ class Cases:
             )
             for row in range(len(self.facets[node])):
                 terms, level = self._facet(node, row)
-                by_slopes = on_face(level, ((a, slopes[bit]) for bit, a in terms.items() if a > 0))
+                by_slopes = lp.on_face(
+                    level, ((a, slopes[bit]) for bit, a in terms.items() if a > 0)
+                )
                 require(
                     self._is_proved(FACET, (node, 1, row), claim) or by_slopes >= claim,
                     f"facet {row} of node {node} is not covered",
@@ -164,7 +174,7 @@ class Cases:
             if (
                 len(terms) < 3
                 or self._is_proved(SUBSET, (check, 0, *picks), claim)
-                or on_face(len(terms) - 1, terms) >= claim
+                or self.lp.on_face(len(terms) - 1, terms) >= claim
             ):
                 continue
             if len(picks) >= 3 and len(picks) % 2:
@@ -189,7 +199,8 @@ class Cases:
                 exact, picks = stack.pop()
                 if (
                     self._is_proved(WORD, (node, exact, *picks), claim)
-                    or max(len(picks), self.at_one(bits[picks[-1]])) >= claim
+                    or max(sum(lp.costs[bits[k]] for k in picks), self.at_one(bits[picks[-1]]))
+                    >= claim
                 ):
                     continue
                 if lp.fix(*_decided(bits, exact, picks)) is not None:
@@ -198,33 +209,3 @@ class Cases:
                         *((0, (*picks, k)) for k in range(picks[-1] + 1, len(bits))),
                         (1, picks),
                     ]
-
-    def check_tree(self, roots: Key, leaves: Iterable[tuple[Key, Ints]], weight: int) -> None:
-        """No codeword is this light. One that meets root k's orbit first can be moved on to it."""
-        require(
-            sorted(self.orbit[list(roots)]) == sorted(set(self.orbit)), "the roots miss an orbit"
-        )
-        ranks = np.zeros(self.lp.size, np.int64)
-        ranks[self.orbit[list(roots)]] = range(len(roots))
-        ranks, covered = ranks[self.orbit], set[Key]()
-        for path, dual in leaves:
-            zeros = [step // 2 for step in path[1:] if step % 2 == 0]
-            ones = [roots[path[0]], *(step // 2 for step in path[1:] if step % 2)]
-            fixings = self.lp.fix(
-                np.append(np.flatnonzero(ranks < path[0]), np.array(zeros, np.int64)), ones
-            )
-            if fixings is not None:
-                value = self.lp.value(dual, fixings) if len(dual) else self.lp.by_counting(fixings)
-                require(
-                    value > weight, f"a leaf proves only {float(value):.6g}, and must pass {weight}"
-                )
-            # The two sides of a branching cover their parent.
-            while len(path) > 1 and (sibling := (*path[:-1], path[-1] ^ 1)) in covered:
-                covered.remove(sibling)
-                path = path[:-1]
-            covered.add(path)
-        for rank, root in enumerate(roots):
-            require(
-                (rank,) in covered or self.at_one(root) > weight,
-                f"a leaf is missing below root {rank}",
-            )

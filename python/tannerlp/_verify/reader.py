@@ -11,9 +11,25 @@ from numpy.typing import NDArray
 
 Ints = NDArray[np.int64]
 
-MAGIC = b"tannerlp-certificate 1\n"
-HEADER, CLAIMS = -1, -2
+Key = tuple[int, ...]
+Record = tuple[int, Key, Ints]
+"""A kind, a key, and the rest of the numbers."""
+
+MAGIC, FIRST_MAGIC = b"tannerlp-certificate 2\n", b"tannerlp-certificate 1\n"
+HEADER, CLAIMS, SIDE = -1, -2, -3
 BIT, SUBSET, FACET, WORD, LEAF, NODE, SYMMETRY, ROOTS, FACETS = range(9)
+OVERLAP, TIE, PAIR_ORBITS, MINIMAL_SUPPORT, ENUMERATION, CYCLES = range(9, 15)
+NOTES = NODE, SYMMETRY, ROOTS, FACETS, OVERLAP, TIE, PAIR_ORBITS, CYCLES
+MALFORMED = (
+    ValueError,
+    TypeError,
+    LookupError,
+    ArithmeticError,
+    AttributeError,
+    RecursionError,
+    zlib.error,
+)
+"""What numbers in the wrong places can raise."""
 MAX_CHUNK = 1 << 27
 
 
@@ -31,7 +47,10 @@ class Reader:
         """Check every chunk's checksum, and note where it lies."""
         self.file = file
         self.chunks: list[tuple[int, int, int]] = []
-        require(file.read(len(MAGIC)) == MAGIC, "the file is not a certificate of version 1")
+        require(
+            file.read(len(MAGIC)) in (MAGIC, FIRST_MAGIC),
+            "the file is not a certificate of version 1 or 2",
+        )
         while head := file.read(8):
             require(len(head) == 8, "the file is cut short")
             level, size = struct.unpack("<iI", head)
@@ -42,32 +61,40 @@ class Reader:
             require(crc == struct.pack("<I", zlib.crc32(head + data)), "a chunk is damaged")
         require(self.chunks and self.chunks[-1][0] == CLAIMS, "the file is cut short")
 
-    def _unpacked(self, wanted: int) -> Iterator[bytes]:
+    def unpacked(self, wanted: int, side: str | None = None) -> Iterator[bytes]:
+        """The data of a level's chunks, of one side or of all."""
+        present = ""
         for level, start, size in self.chunks:
-            if level == wanted:
-                self.file.seek(start)
-                stream = zlib.decompressobj()
-                data = stream.decompress(self.file.read(size), MAX_CHUNK)
-                require(stream.eof, "a chunk is too large or incomplete")
-                yield data
+            if level == SIDE:
+                present = self._data(start, size).decode()
+            elif level == wanted and side in (None, present):
+                yield self._data(start, size)
+
+    def _data(self, start: int, size: int) -> bytes:
+        self.file.seek(start)
+        stream = zlib.decompressobj()
+        data = stream.decompress(self.file.read(size), MAX_CHUNK)
+        require(stream.eof, "a chunk is too large or incomplete")
+        return data
 
     def json(self, level: int) -> Any:
-        (text,) = self._unpacked(level)
+        (text,) = self.unpacked(level)
         return json.loads(text)
 
-    def records(self, level: int) -> Iterator[tuple[int, tuple[int, ...], Ints]]:
-        """Each record of a level: its kind, its key, and the rest of its numbers."""
-        for data in self._unpacked(level):
-            numbers, at = _numbers(data), 0
-            while at < len(numbers):
-                count, kind, size = numbers[at : at + 3].tolist()
-                require(
-                    0 <= size <= count - 2 and at + count < len(numbers), "a record is cut short"
-                )
-                key = tuple(numbers[at + 3 : at + 3 + size].tolist())
-                require(min(key, default=0) >= 0, "a key is negative")
-                yield kind, key, numbers[at + 3 + size : at + 1 + count]
-                at += 1 + count
+    def records(self, level: int, side: str = "") -> Iterator[Record]:
+        for data in self.unpacked(level, side):
+            yield from parse(data)
+
+
+def parse(data: bytes) -> Iterator[Record]:
+    numbers, at = _numbers(data), 0
+    while at < len(numbers):
+        count, kind, size = numbers[at : at + 3].tolist()
+        require(0 <= size <= count - 2 and at + count < len(numbers), "a record is cut short")
+        key = tuple(numbers[at + 3 : at + 3 + size].tolist())
+        require(min(key, default=0) >= 0, "a key is negative")
+        yield kind, key, numbers[at + 3 + size : at + 1 + count]
+        at += 1 + count
 
 
 def _numbers(data: bytes) -> Ints:

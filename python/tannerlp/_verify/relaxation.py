@@ -16,12 +16,12 @@ from .local import BARRED, Alphabet, Trellis, minimal_sums
 from .reader import Ints, require
 
 if TYPE_CHECKING:
-    from .._code import Code
+    from .._question import Question
 
 FREE = 2
 Fixings = NDArray[np.int8]
 """For each bit, 0, 1 or `FREE`."""
-Value = Fraction | float
+Value = Fraction | int | float
 """An exact bound, or infinity."""
 Local = tuple[Sequence[int], Sequence[Sequence[int]]]
 """A node's symbols, and its parity-check matrix on them."""
@@ -37,12 +37,17 @@ def _merge(members: list[Local]) -> Local:
 
 class Relaxation:
     def __init__(
-        self, code: "Code", merged: list[list[int]], listed: list[tuple[int, ...]]
+        self, question: "Question", merged: list[list[int]], listed: list[tuple[int, ...]]
     ) -> None:
         """`listed` is the certificate's numbering of the nodes: plain checks first."""
+        code, self.has_groups = question.code, bool(merged)
         self.alphabet, self.width = Alphabet(code.q, code.polynomial), code.q - 1
         self.size = code.length * self.width
+        self.costs = np.repeat(np.array(question.costs or [1] * code.length, np.int64), self.width)
+        self._distinct_costs: list[int] = np.unique(self.costs).tolist()
+        self.least_cost = self._distinct_costs[0]
         own: list[Local] = [(symbols, local.parity_check.tolist()) for local, symbols in code.nodes]
+        own += [([symbol], [[1]]) for symbol in question._zeros]
         require(
             all(0 <= node < len(own) for group in merged for node in group), "no such node to merge"
         )
@@ -91,7 +96,9 @@ class Relaxation:
         self.edges = np.array([bit for bits in listed for bit in bits], np.int64)
         self.degrees = np.array([len(bits) for bits in listed], np.int64)
         self.starts = np.cumsum(self.degrees) - self.degrees
-        self.widest = max(1, int(np.bincount(self.edges, minlength=1).max()))
+        self.widest = int(
+            np.bincount(self.edges, minlength=self.size)[self.costs > 0].max(initial=1)
+        )
         self.plain = self.edges[: self.degrees[: self.checks].sum()]
         self.dead = np.full(self.size, FREE, np.int8)
         dead = self.fix([], [])
@@ -148,11 +155,16 @@ class Relaxation:
                 return fixings
 
     def by_counting(self, fixings: Fixings) -> int:
-        """Each node that the ones violate needs another bit, which can serve only so many."""
-        alone = (fixings == 1).astype(np.int8)
-        violated = int(self._parities(alone)[1].sum())
-        violated += sum(not self.usable(index, alone).any() for index in range(len(self.bits)))
-        return int(alone.sum()) + -(-violated // self.widest)
+        """Each node that the ones violate needs another bit, which can serve only so many.
+
+        It has a cost, unless the node has a free bit without one.
+        """
+        alone, is_gift = (fixings == 1).astype(np.int8), (fixings == FREE) & (self.costs == 0)
+        nodes = np.flatnonzero(self._parities(alone)[1]).tolist()
+        nodes += [self.checks + k for k in range(len(self.bits)) if not self.usable(k, alone).any()]
+        violated = sum(not is_gift[list(self.nodes[node])].any() for node in nodes)
+        cheapest = int(self.costs[self.costs > 0].min(initial=self.costs.max()))
+        return int(self.costs @ alone) + cheapest * -(-violated // self.widest)
 
     def value(self, dual: Ints, fixings: Fixings, face: Face | None = None) -> Value:
         """What a dual proves of the weight of points with these bits that reach the face."""
@@ -188,13 +200,30 @@ class Relaxation:
         load[list(terms)] += np.array([multiplier * a for a in terms.values()], np.int64)
 
         if cone:
-            # No local codeword costs below 0, so multiplier·level <= load·c <= max load · weight.
+            # No local codeword costs below 0, so multiplier·level <= load·c. The bits without a
+            # cost give at most their loads, and the others the weight times their most a unit.
             require(face and least == 0 and not (fixings == 1).any(), "a dual is outside its cone")
-            return Fraction(multiplier * level, int(load[fixings == FREE].max(initial=1)))
-        # weight = load·c + (1 - load)·c, and load·c >= least + multiplier·level.
-        rest = (1 << shift) - load
+            free = {
+                cost: load[(fixings == FREE) & (self.costs == cost)]
+                for cost in self._distinct_costs
+            }
+            reach = multiplier * level - sum(np.maximum(free.pop(0, load[:0]), 0).tolist())
+            rates = (Fraction(int(loads.max(initial=0)), cost) for cost, loads in free.items())
+            return max(reach, 0) / max([Fraction(1), *rates])
+        # weight = load·c + (cost - load)·c, and load·c >= least + multiplier·level.
+        rest = (self.costs << shift) - load
         least += sum(rest[(fixings == 1) | ((fixings == FREE) & (rest < 0))].tolist())
         return Fraction(least + multiplier * level, 1 << shift)
+
+    def on_face(self, level: int, terms: Iterable[tuple[int, Value]]) -> Value:
+        """The least weight with `a·c >= level`, from each `a > 0` and its bit's slope."""
+        live = [(a, Fraction(slope)) for a, slope in terms if slope != math.inf]
+        if not live:
+            return math.inf
+        by_costs = Fraction(level * self.least_cost, max(a for a, _ in live))
+        if not all(slope for _, slope in live):
+            return by_costs
+        return max(by_costs, Fraction(level) / sum(a / slope for a, slope in live))
 
     def canonical(self, node: Local, image: Callable[[int], int]) -> object:
         """A value that two permuted nodes share only if they are the same constraint."""
@@ -212,14 +241,3 @@ def _least_on_checks(u: Ints, fixings: Fixings, starts: Ints) -> int:
     is_odd = np.add.reduceat(taken, starts, dtype=np.int64) % 2 == 1
     flips = np.minimum.reduceat(np.where(fixings == FREE, np.abs(u), BARRED), starts)
     return int(u[taken].sum()) + sum(flips[is_odd].tolist())
-
-
-def on_face(level: int, terms: Iterable[tuple[int, Value]]) -> Value:
-    """The least weight with `a·c >= level`, from each `a > 0` and a `w` with `weight >= w·c_i`."""
-    live = [(a, Fraction(slope)) for a, slope in terms if slope != math.inf]
-    if not live:
-        return math.inf
-    return max(
-        Fraction(level) / sum(a / slope for a, slope in live),
-        Fraction(level, max(a for a, _ in live)),
-    )

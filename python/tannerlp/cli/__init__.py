@@ -13,7 +13,8 @@ from ..errors import InputError
 COMMANDS = {
     "info": "describe a code",
     "bounds": "prove the fractional distance and a lower bound on the minimum distance",
-    "distance": "find the exact minimum distance",
+    "distance": "find the exact distance of a code or a circuit",
+    "spectrum": "count the light codewords or stopping sets",
     "verify": "check a certificate in exact arithmetic",
     "decode": "decode frames of log-likelihood ratios",
     "simulate": "measure error rates on a channel",

@@ -24,6 +24,15 @@ def add_run_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--seed", type=int, default=0, metavar="N", help="default: 0")
 
 
+def add_search_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--checkpoint", metavar="F", help="keep the search in F, and resume from it"
+    )
+    parser.add_argument(
+        "--scheduler", metavar="ADDRESS", help="spread the search over a Dask cluster"
+    )
+
+
 def add_engine_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--engine",

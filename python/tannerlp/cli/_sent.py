@@ -1,4 +1,4 @@
-"""The options that say which positions of a code are sent."""
+"""The options that say which positions of a code are sent, and what else is asked of it."""
 
 import argparse
 import re
@@ -26,6 +26,23 @@ def sent_options(args: argparse.Namespace) -> dict[str, Any]:
     """The ascending lists `puncture` and `shorten`, and `as_sent`, which either list implies."""
     marks = {name: _positions(name, getattr(args, name) or []) for name in ("puncture", "shorten")}
     return {**marks, "as_sent": getattr(args, "as_sent", False) or any(marks.values())}
+
+
+def add_question_options(parser: argparse.ArgumentParser, basis: bool = True) -> None:
+    parser.add_argument(
+        "--stopping", action="store_true", help="ask about stopping sets in place of codewords"
+    )
+    if basis:
+        parser.add_argument(
+            "--basis", type=str.lower, choices=("x", "z"), help="ask about one side of a CSS code"
+        )
+    add_sent_options(parser, as_sent=True)
+
+
+def question_options(args: argparse.Namespace) -> dict[str, Any]:
+    return sent_options(args) | {
+        name: getattr(args, name) for name in ("stopping", "basis") if name in args
+    }
 
 
 def _positions(name: str, lists: list[str]) -> list[int]:

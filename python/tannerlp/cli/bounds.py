@@ -2,9 +2,15 @@
 
 import argparse
 from functools import partial
+from typing import TYPE_CHECKING
 
 from ._code import add_code_arguments, load_code
 from ._common import add_engine_options, add_run_options, check_outputs, emit, run_job
+from ._sent import add_sent_options, sent_options
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -28,6 +34,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="also give the lightest pseudocodeword, and the bounds of bits and checks",
     )
     parser.add_argument("--plot", metavar="F", help="draw H with its weak places marked")
+    add_sent_options(parser, as_sent=True)
     add_run_options(parser)
 
 
@@ -42,14 +49,16 @@ def run(args: argparse.Namespace) -> int:
     code = load_code(args)
     names = ("only", "gap", "engine", "schedule", "facets", "certificate")
     result, status = run_job(
-        args, partial(bounds, code, **{name: getattr(args, name) for name in names})
+        args,
+        partial(
+            bounds, code, **{name: getattr(args, name) for name in names}, **sent_options(args)
+        ),
     )
     lines = [str(result)]
     weakest = result.fractional_distance or result.check_bound
     if args.details and weakest is not None:
         for name, values in (("bits", weakest.bit_bounds), ("checks", weakest.check_bounds)):
-            least = values.argsort(kind="stable")[:8]
-            lines.append(f"weakest {name}: {' '.join(map(str, least))}")
+            lines.append(f"weakest {name}: {_weakest(values, args.gap)}")
         if (point := weakest.pseudocodeword) is not None:
             shares = point.reshape(code.length, -1).sum(axis=1)
             terms = (f"{i}:{shares[i]:.3f}" for i in (shares >= 1e-3).nonzero()[0])
@@ -58,3 +67,11 @@ def run(args: argparse.Namespace) -> int:
     if args.plot is not None:
         plots.matrix(code, weakest, args.plot)
     return status
+
+
+def _weakest(bounds: "NDArray[np.float64]", gap: float) -> str:
+    """Work on a place stops near the minimum, so the order among those that end there is chance."""
+    tied = (bounds <= bounds.min() * (1 + 2 * gap)).nonzero()[0] if len(bounds) else bounds
+    if len(tied) > 8:
+        return f"{len(tied)} tie at about {bounds.min():.4g}; the pseudocodeword shows a weak place"
+    return " ".join(map(str, tied))

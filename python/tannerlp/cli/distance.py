@@ -4,7 +4,8 @@ import argparse
 from functools import partial
 
 from ._code import add_code_arguments, load_code
-from ._common import add_run_options, check_outputs, emit, run_job
+from ._common import add_run_options, add_search_options, check_outputs, emit, run_job
+from ._sent import add_question_options, question_options
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -23,11 +24,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--certificate", metavar="F", help="write a proof for `tannerlp verify`")
     parser.add_argument(
-        "--checkpoint", metavar="F", help="keep the search in F, and resume from it"
+        "--verify", action="store_true", help="check the proof as it is made, and store nothing"
     )
-    parser.add_argument(
-        "--scheduler", metavar="ADDRESS", help="spread the search over a Dask cluster"
-    )
+    add_question_options(parser)
+    add_search_options(parser)
     add_run_options(parser)
 
 
@@ -37,9 +37,9 @@ def run(args: argparse.Namespace) -> int:
     from .._runtime.executors import connect
 
     check_outputs([args.certificate, args.checkpoint], [args.code, args.symmetry])
-    code = load_code(args)
-    names = ("method", "at_least", "all_words", "certificate", "checkpoint")
-    options = {name: getattr(args, name) for name in names}
+    code = load_code(args, quantum=True)
+    names = ("method", "at_least", "all_words", "certificate", "verify", "checkpoint")
+    options = {name: getattr(args, name) for name in names} | question_options(args)
     with connect(args.scheduler) as executor:
         result, status = run_job(
             args, partial(minimum_distance, code, executor=executor, **options)
@@ -51,4 +51,4 @@ def run(args: argparse.Namespace) -> int:
         lines.insert(0, f"at least {args.at_least}: {answer}")
     lines += map(_word, result.codewords or (), result.codeword_values or ())
     emit(args, record, "\n".join(lines))
-    return status
+    return status or int(result.verified is False)

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from ..errors import InputError
 from ._code import add_reading_options, reading_options
 from ._experiment import add_experiment_options, numbers, run_experiment
+from ._sent import add_question_options, question_options
 
 if TYPE_CHECKING:
     from .._experiments.report import Rows
@@ -44,6 +45,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("the job distance")
     group.add_argument("--method", choices=("search", "bar", "pairs"), help="default: search")
     group.add_argument("--at-least", type=int, metavar="D", help="stop once this much is settled")
+    group.add_argument("--verify", action="store_true", help="check each proof as it is made")
+    add_question_options(parser)
     add_reading_options(parser)
 
 
@@ -52,7 +55,16 @@ def run(args: argparse.Namespace) -> int:
 
     seeds = _whole_numbers("--seeds", args.seeds)
     is_count = seeds is not None and " ".join(args.seeds).isdigit()
-    same = ("only", "gap", "engine", "method", "at_least", "merge_cycles", "time_per_code")
+    same = (
+        "only",
+        "gap",
+        "engine",
+        "method",
+        "at_least",
+        "verify",
+        "merge_cycles",
+        "time_per_code",
+    )
     job = partial(
         sweep,
         [source for word in args.codes for source in _sources(word, args)],
@@ -60,6 +72,7 @@ def run(args: argparse.Namespace) -> int:
         lengths=_whole_numbers("--lengths", args.lengths),
         seeds=seeds[0] if seeds and is_count else seeds,
         reading=reading_options(args),
+        **question_options(args),
         best=args.best,
         save_best=args.save_best,
         **{name: getattr(args, name) for name in same},

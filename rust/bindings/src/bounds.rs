@@ -8,6 +8,7 @@ use pyo3::types::PyDict;
 use tannerlp::bounds::{self, Options, Which};
 
 use crate::code::Code;
+use crate::question::Question;
 use crate::run::{Run, engine};
 
 /// The keyword arguments that the three jobs share.
@@ -51,19 +52,19 @@ fn fields(py: Python<'_>, bound: bounds::Bound) -> PyResult<Bound<'_, PyDict>> {
 fn bound<'py>(
     py: Python<'py>,
     run: &Run,
-    code: &Code,
+    question: &Question,
     fractional: bool,
     settings: Settings,
 ) -> PyResult<Bound<'py, PyDict>> {
     let job = if fractional {
-        bounds::fractional_distance
+        tannerlp::Question::fractional_distance
     } else {
-        bounds::check_bound
+        tannerlp::Question::check_bound
     };
     let options = settings.options(run);
     fields(
         py,
-        run.execute(py, |control| job(&code.0, &options, control))?,
+        run.execute(py, |control| job(&question.0, &options, control))?,
     )
 }
 
@@ -71,7 +72,7 @@ fn bound<'py>(
 fn report<'py>(
     py: Python<'py>,
     run: &Run,
-    code: &Code,
+    question: &Question,
     only: Option<&str>,
     settings: Settings,
 ) -> PyResult<Bound<'py, PyDict>> {
@@ -81,9 +82,7 @@ fn report<'py>(
         Some(_) => Which::Fractional,
     };
     let options = settings.options(run);
-    let report = run.execute(py, |control| {
-        bounds::bounds(&code.0, which, &options, control)
-    })?;
+    let report = run.execute(py, |control| question.0.bounds(which, &options, control))?;
     let (all, convert) = (PyDict::new(py), |bound| fields(py, bound));
     all.set_item(
         "fractional_distance",

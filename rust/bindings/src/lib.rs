@@ -2,10 +2,12 @@
 
 mod bounds;
 mod bp;
+mod checker;
 mod code;
 mod distance;
 mod lp;
 mod polytope;
+mod question;
 mod run;
 
 use pyo3::prelude::*;
@@ -15,6 +17,8 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     run::register(module)?;
     code::register(module)?;
+    question::register(module)?;
+    checker::register(module)?;
     bounds::register(module)?;
     distance::register(module)?;
     lp::register(module)?;

@@ -5,15 +5,14 @@
 
 use std::time::{Duration, Instant};
 
-use crate::code::symmetry::Symmetry;
 use crate::codewords::Search;
-use crate::error::ensure_gap;
+use crate::error::{ensure, ensure_gap};
 pub use crate::minima::Bound;
 use crate::minima::{CheckBound, Fractional};
 use crate::model::Model;
 use crate::proof::{Lower, Point};
 use crate::relaxation::Facets;
-use crate::{Code, Control, Engine, Error, Recorder, Result};
+use crate::{Code, Control, Engine, Error, Question, Recorder, Result};
 
 /// The rounds of the search for a light codeword that [`bounds`] makes, and their time at most.
 const SEARCH: (usize, Duration) = (20, Duration::from_secs(5));
@@ -88,17 +87,7 @@ pub struct Report {
 /// # Ok::<(), tannerlp::Error>(())
 /// ```
 pub fn fractional_distance(code: &Code, options: &Options, control: &Control) -> Result<Bound> {
-    let model = options.model(code)?;
-    let facets = match options.facets(&model, control) {
-        Err(Error::Stopped) => {
-            let (bits, checks) = (vec![0.0; code.length()], vec![0.0; code.node_count()]);
-            return Ok(Bound::new(Lower::ZERO, None, options.gap, bits, checks));
-        }
-        facets => facets?,
-    };
-    let mut fractional = Fractional::new(&model, &facets, options.gap);
-    fractional.run(control)?;
-    Ok(fractional.bound(options.gap).0)
+    Question::new(code).fractional_distance(options, control)
 }
 
 /// The least weight of a point with a nonzero local codeword on one of the code's nodes. It lies
@@ -112,10 +101,7 @@ pub fn fractional_distance(code: &Code, options: &Options, control: &Control) ->
 /// # Ok::<(), tannerlp::Error>(())
 /// ```
 pub fn check_bound(code: &Code, options: &Options, control: &Control) -> Result<Bound> {
-    let model = options.model(code)?;
-    let mut check = CheckBound::new(&model, model.node_sets(), options.gap);
-    check.run(control)?;
-    Ok(check.bound(Lower::ZERO, options.gap))
+    Question::new(code).check_bound(options, control)
 }
 
 /// Both bounds, or one, with what they say of the minimum distance. They share a time limit.
@@ -128,21 +114,52 @@ pub fn check_bound(code: &Code, options: &Options, control: &Control) -> Result<
 /// # Ok::<(), tannerlp::Error>(())
 /// ```
 pub fn bounds(code: &Code, which: Which, options: &Options, control: &Control) -> Result<Report> {
-    let (model, gap) = (options.model(code)?, options.gap);
-    let (graph, begun) = (model.graph(), Instant::now());
-    control.report("looking for a light codeword".into());
-    let (brief, mut search) = (
-        control.within_share(0.15).within(SEARCH.1),
-        Search::new(code, control.seed()),
-    );
-    search.run(&brief.clone().with_threads(1)?, SEARCH.0, 0)?;
-    let is_trivial = search.best().is_none() && code.is_trivial(&brief).unwrap_or(false);
-    let word = search
-        .best()
-        .and_then(|word| Point::of_ones(graph, &graph.dead, graph.ones(word)));
+    Question::new(code).bounds(which, options, control)
+}
 
-    let (facets, obstacle) =
-        match (which != Which::Check).then(|| options.facets(&model, &control.within_share(0.4))) {
+impl Question {
+    /// [`fractional_distance`] by this question's costs.
+    pub fn fractional_distance(&self, options: &Options, control: &Control) -> Result<Bound> {
+        let model = options.model(self)?;
+        let facets = match options.facets(&model, control) {
+            Err(Error::Stopped) => return Ok(Bound::unknown(self.code())),
+            facets => facets?,
+        };
+        let mut fractional = Fractional::new(&model, &facets, options.gap);
+        fractional.run(control)?;
+        Ok(fractional.bound(options.gap).0)
+    }
+
+    /// [`check_bound`] by this question's costs.
+    pub fn check_bound(&self, options: &Options, control: &Control) -> Result<Bound> {
+        let model = options.model(self)?;
+        let mut check = CheckBound::new(&model, model.node_sets(), options.gap);
+        check.run(control)?;
+        Ok(check.bound(Lower::ZERO, options.gap))
+    }
+
+    /// [`bounds`] by this question's costs.
+    pub fn bounds(&self, which: Which, options: &Options, control: &Control) -> Result<Report> {
+        let (model, gap) = (options.model(self)?, options.gap);
+        let (graph, begun) = (model.graph(), Instant::now());
+        control.report("looking for a light codeword".into());
+        let (brief, mut search) = (
+            control.within_share(0.15).within(SEARCH.1),
+            Search::asking(self, control.seed()),
+        );
+        search.run(&brief.clone().with_threads(1)?, SEARCH.0, 0)?;
+        let is_trivial = search.best().is_none() && self.is_trivial(&brief).unwrap_or(false);
+        let costless = self.costless_codeword(&brief);
+        let least = usize::from(costless == Ok(None));
+        let costless = costless.ok().flatten();
+        let word = costless
+            .as_deref()
+            .or(search.best())
+            .and_then(|word| Point::of_ones(graph, &graph.dead, graph.ones(word)));
+
+        let (facets, obstacle) = match (which != Which::Check)
+            .then(|| options.facets(&model, &control.within_share(0.4)))
+        {
             Some(Err(Error::Stopped)) => (
                 None,
                 Some("the run was stopped before the facets were found".into()),
@@ -150,63 +167,77 @@ pub fn bounds(code: &Code, which: Which, options: &Options, control: &Control) -
             Some(Err(Error::Limit(cause))) => (None, Some(cause)),
             facets => (facets.transpose()?, None),
         };
-    let mut fractional = facets
-        .as_ref()
-        .map(|facets| Fractional::new(&model, facets, gap));
-    let mut check =
-        (which != Which::Fractional).then(|| CheckBound::new(&model, model.node_sets(), gap));
-    if let Some(fractional) = &mut fractional {
-        word.iter()
-            .for_each(|word| fractional.best.offer(word.clone()));
-        fractional.run(&control.within_share(if check.is_some() { 0.6 } else { 1.0 }))?;
-    }
-    if let Some(check) = &mut check {
-        word.into_iter().for_each(|word| check.best.offer(word));
-        fractional
-            .iter()
-            .for_each(|fractional| check.at_one = fractional.at_one());
-        check.run(control)?;
+        let mut fractional = facets
+            .as_ref()
+            .map(|facets| Fractional::new(&model, facets, gap));
+        let mut check =
+            (which != Which::Fractional).then(|| CheckBound::new(&model, model.node_sets(), gap));
         if let Some(fractional) = &mut fractional {
-            // A point with a bit at 1 lies on a face that misses zero.
-            check
-                .best
-                .point()
-                .into_iter()
-                .for_each(|point| fractional.best.offer(point));
-            fractional.run(control)?;
+            word.iter()
+                .for_each(|word| fractional.best.offer(word.clone()));
+            fractional.run(&control.within_share(if check.is_some() { 0.6 } else { 1.0 }))?;
         }
-    }
+        if let Some(check) = &mut check {
+            word.into_iter().for_each(|word| check.best.offer(word));
+            fractional
+                .iter()
+                .for_each(|fractional| check.at_one = fractional.at_one());
+            check.run(control)?;
+            if let Some(fractional) = &mut fractional {
+                // A point with a bit at 1 lies on a face that misses zero.
+                check
+                    .best
+                    .point()
+                    .into_iter()
+                    .for_each(|point| fractional.best.offer(point));
+                fractional.run(control)?;
+            }
+        }
 
-    let extra = begun.elapsed().mul_f64(SEARCH_SHARE);
-    let enough = check.as_ref().map_or(0, |check| check.lower().whole());
-    if extra > LEAST_SEARCH {
-        search.run(&control.within(extra), usize::MAX, enough)?;
-    }
+        let extra = begun.elapsed().mul_f64(SEARCH_SHARE);
+        let enough = check.as_ref().map_or(0, |check| check.lower().whole());
+        if extra > LEAST_SEARCH {
+            search.run(&control.within(extra), usize::MAX, enough)?;
+        }
 
-    let (fractional_distance, floor) = fractional.map(|fractional| fractional.bound(gap)).unzip();
-    let floor = floor.unwrap_or(Lower::ZERO);
-    let lower = check
-        .as_ref()
-        .map_or(floor, |check| check.lower().max(floor));
-    Ok(Report {
-        fractional_distance,
-        obstacle,
-        check_bound: check.map(|check| check.bound(floor, gap)),
-        minimum_distance: (!is_trivial && lower < Lower::EMPTY).then(|| lower.whole().max(1)),
-        codeword: search.best().map(<[u8]>::to_vec),
-    })
+        let (fractional_distance, floor) =
+            fractional.map(|fractional| fractional.bound(gap)).unzip();
+        let floor = floor.unwrap_or(Lower::ZERO);
+        let lower = check
+            .as_ref()
+            .map_or(floor, |check| check.lower().max(floor));
+        Ok(Report {
+            fractional_distance,
+            obstacle,
+            check_bound: check.map(|check| check.bound(floor, gap)),
+            minimum_distance: (!is_trivial && lower < Lower::EMPTY)
+                .then(|| lower.whole().max(least)),
+            codeword: costless.or(search.best().map(<[u8]>::to_vec)),
+        })
+    }
 }
 
 impl Options {
-    fn model<'a>(&self, code: &'a Code) -> Result<Model<'a>> {
+    fn model(&self, question: &Question) -> Result<Model> {
         ensure_gap(self.gap)?;
-        let model = Model::new(code, Symmetry::of(code), self.engine, self.recorder.clone())?;
-        model.record_layout();
+        ensure!(
+            question.is_of_codewords(),
+            "the LP bounds are about codewords, and take no observables or stopping sets"
+        );
+        let model = Model::new(
+            question,
+            question.symmetry().clone(),
+            self.engine,
+            self.recorder.clone(),
+        )?;
+        self.recorder
+            .iter()
+            .for_each(|recorder| model.record_layout(recorder));
         Ok(model)
     }
 
     fn facets(&self, model: &Model, control: &Control) -> Result<Facets> {
-        let facets = Facets::new(model.code, &model.relaxation, &self.facets, control)?;
+        let facets = Facets::new(model.code(), &model.relaxation, &self.facets, control)?;
         model.record_facets(&facets);
         Ok(facets)
     }

@@ -65,19 +65,31 @@ impl fmt::Debug for Observer {
 impl Options {
     pub(crate) fn check(&self, question: &Question) -> Result<()> {
         let is_search = self.method == Method::Search;
-        ensure!(!self.all_words || is_search, "only the search method can list all words of minimum weight");
+        ensure!(
+            !self.all_words || is_search,
+            "only the search method can list all words of minimum weight"
+        );
         ensure!(
             !self.all_words || self.at_least.is_none(),
             "listing all words of minimum weight needs the distance itself, not a test of it"
         );
-        ensure!(self.resume.is_none() || is_search, "only the search method can be resumed");
-        ensure!(is_search || question.is_of_codewords(), "only the search method takes observables or stopping sets");
+        ensure!(
+            self.resume.is_none() || is_search,
+            "only the search method can be resumed"
+        );
+        ensure!(
+            is_search || question.is_of_codewords(),
+            "only the search method takes observables or stopping sets"
+        );
         if self.count_up_to.is_some() {
             ensure!(
                 is_search && !self.all_words && self.at_least.is_none() && self.recorder.is_none(),
                 "a count takes no other method, list of words, test of the distance or certificate"
             );
-            ensure!(question.observables().is_none(), "logical operators cannot be counted by weight");
+            ensure!(
+                question.observables().is_none(),
+                "logical operators cannot be counted by weight"
+            );
         }
         Ok(())
     }
@@ -112,7 +124,8 @@ impl Question {
     /// # Ok::<(), tannerlp::Error>(())
     /// ```
     pub fn minimum_distance(&self, options: &Options, control: &Control) -> Result<State> {
-        let (mut search, mut shown) = (Search::new(self, options.clone(), control)?, Instant::now());
+        let (mut search, mut shown) =
+            (Search::new(self, options.clone(), control)?, Instant::now());
         if options.subtrees_only {
             search.search_subtrees(control)?;
             return Ok(search.state());
@@ -122,7 +135,11 @@ impl Question {
             if search.is_over() || control.stopped() {
                 return Ok(search.state());
             }
-            if let Some(observer) = options.observer.as_ref().filter(|_| shown.elapsed() >= SLICE) {
+            if let Some(observer) = options
+                .observer
+                .as_ref()
+                .filter(|_| shown.elapsed() >= SLICE)
+            {
                 (observer.0)(&search.state());
                 shown = Instant::now();
             }

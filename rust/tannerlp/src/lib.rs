@@ -19,7 +19,10 @@ pub mod polytope;
 #[doc(hidden)]
 pub mod profile;
 mod proof;
+mod question;
 mod relaxation;
+#[doc(hidden)]
+pub mod search;
 mod solver;
 mod trellis;
 
@@ -28,4 +31,5 @@ pub use control::Control;
 pub use error::{Error, Result};
 pub use lanes::Simd;
 pub use proof::Recorder;
+pub use question::Question;
 pub use solver::{Engine, Schedule};

@@ -1,33 +1,50 @@
-//! A code made ready for proofs: its relaxation and its symmetries, with the engine to use.
+//! A question made ready for proofs: its relaxation and its symmetries, with the engine to use.
 
 use crate::code::Lists;
 use crate::code::symmetry::Symmetry;
 use crate::proof::{Claim, Lower, Recorder, Records};
 use crate::relaxation::{Facets, FactorGraph, Orbits, Relaxation};
-use crate::{Code, Engine, Result};
+use crate::{Code, Control, Engine, Question, Result};
 
-pub(crate) struct Model<'a> {
-    pub code: &'a Code,
+pub(crate) struct Model {
+    pub question: Question,
     pub relaxation: Relaxation,
     pub orbits: Orbits,
     pub engine: Engine,
     pub recorder: Option<Recorder>,
 }
 
-impl<'a> Model<'a> {
+impl Model {
     pub fn new(
-        code: &'a Code,
+        question: &Question,
         symmetry: Symmetry,
         engine: Engine,
         recorder: Option<Recorder>,
     ) -> Result<Self> {
         Ok(Self {
-            code,
-            relaxation: Relaxation::new(code)?,
-            orbits: Orbits::new(code, symmetry),
+            question: question.clone(),
+            relaxation: Relaxation::of(question)?,
+            orbits: Orbits::new(question.code(), symmetry),
             engine,
             recorder,
         })
+    }
+
+    pub fn code(&self) -> &Code {
+        self.question.code()
+    }
+
+    /// A word of weight 0 that counts, if there is one.
+    pub fn costless_word(&self, control: &Control) -> Result<Option<Vec<u8>>> {
+        let graph = self.graph();
+        if !graph.of_stopping_sets {
+            return self.question.costless_codeword(control);
+        }
+        // The bits that propagation leaves free are the largest stopping set among them.
+        let rest = graph.fix(graph.dead.clone(), graph.dead.without_cost());
+        let word =
+            rest.map(|rest| graph.word((0..graph.bits() as u32).filter(|&bit| rest.is_free(bit))));
+        Ok(word.filter(|word| word.contains(&1)))
     }
 
     pub fn graph(&self) -> &FactorGraph {
@@ -43,8 +60,8 @@ impl<'a> Model<'a> {
 
     /// The ascending bits of each of the code's nodes, and then of each symbol that is in none.
     pub fn node_sets(&self) -> Lists {
-        let (width, nodes) = (self.graph().symbol_bits as u32, self.code.node_symbols());
-        let symbol_nodes = nodes.transposed(self.code.length());
+        let (width, nodes) = (self.graph().symbol_bits as u32, self.code().node_symbols());
+        let symbol_nodes = nodes.transposed(self.code().length());
         let alone = (0..)
             .zip(symbol_nodes.iter())
             .filter(|(_, nodes)| nodes.is_empty());
@@ -65,18 +82,16 @@ impl<'a> Model<'a> {
     }
 
     /// Records how the other records are numbered, and the symmetries that they rely on.
-    pub fn record_layout(&self) {
-        let mut records = Records::new(self.recorder.as_ref(), 0);
-        if records.is_on() {
-            self.graph()
-                .nodes
-                .iter()
-                .for_each(|bits| records.note(Claim::Node, bits, &[]));
-            self.orbits
-                .permutations
-                .iter()
-                .for_each(|images| records.note(Claim::Symmetry, images, &[]));
-        }
+    pub fn record_layout(&self, recorder: &Recorder) {
+        let mut records = Records::new(Some(recorder), 0);
+        self.graph()
+            .nodes
+            .iter()
+            .for_each(|bits| records.note(Claim::Node, bits, &[]));
+        self.orbits
+            .permutations
+            .iter()
+            .for_each(|images| records.note(Claim::Symmetry, images, &[]));
     }
 
     /// Records each distinct list of facets, with the nodes that have it.

@@ -33,7 +33,7 @@ pub fn measure(code: &Code, control: &Control) -> Result<HashMap<&'static str, f
                     }),
                     None,
                 ),
-                Domain::Polytope => (None, Some((bit, true))),
+                _ => (None, Some((bit, true))),
             };
             let fixings = graph
                 .fix(graph.dead.clone(), ones)

@@ -79,3 +79,11 @@ impl std::ops::Index<usize> for Lists {
         &self.items[self.range(list)]
     }
 }
+
+impl<L: IntoIterator<Item = u32>> FromIterator<L> for Lists {
+    fn from_iter<I: IntoIterator<Item = L>>(lists: I) -> Self {
+        let mut all = Self::default();
+        lists.into_iter().for_each(|list| all.push(list));
+        all
+    }
+}

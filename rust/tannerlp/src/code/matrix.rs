@@ -35,6 +35,35 @@ impl Matrix {
         })
     }
 
+    /// Adds rows whose entries are all `entry`.
+    pub fn with_rows(mut self, rows: &Lists, entry: u8) -> Self {
+        rows.iter()
+            .for_each(|row| self.rows.push(row.iter().copied()));
+        self.coefficients.resize(self.rows.items().len(), entry);
+        self
+    }
+
+    /// These ascending columns alone, without the rows that are left empty.
+    pub fn on_columns(&self, columns: &[usize]) -> Self {
+        let (mut rows, mut coefficients) = (Lists::default(), Vec::new());
+        for row in 0..self.rows.len() {
+            let kept = self
+                .row(row)
+                .filter_map(|(at, a)| Some((columns.binary_search(&at).ok()? as u32, a)));
+            let (places, entries): (Vec<u32>, Vec<u8>) = kept.unzip();
+            if !places.is_empty() {
+                rows.push(places);
+                coefficients.extend(entries);
+            }
+        }
+        Self {
+            alphabet: self.alphabet.clone(),
+            length: columns.len(),
+            rows,
+            coefficients,
+        }
+    }
+
     /// A row as `(column, nonzero coefficient)` pairs.
     #[inline]
     pub fn row(&self, row: usize) -> impl Iterator<Item = (usize, u8)> {

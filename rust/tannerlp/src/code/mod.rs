@@ -54,7 +54,7 @@ pub struct Code {
     /// Made on first use, and shared with the codes that differ only in groups or symmetries.
     elimination: Arc<OnceLock<linear::Elimination>>,
     /// Made on first use.
-    symmetry: OnceLock<symmetry::Symmetry>,
+    symmetry: Arc<OnceLock<symmetry::Symmetry>>,
 }
 
 impl Code {
@@ -142,7 +142,7 @@ impl Code {
             merged: Vec::new(),
             symmetries: Vec::new(),
             elimination: Arc::default(),
-            symmetry: OnceLock::new(),
+            symmetry: Arc::default(),
         })
     }
 
@@ -185,7 +185,7 @@ impl Code {
     /// A copy whose groups or symmetries may be changed.
     fn to_change(&self) -> Self {
         Self {
-            symmetry: OnceLock::new(),
+            symmetry: Arc::default(),
             ..self.clone()
         }
     }

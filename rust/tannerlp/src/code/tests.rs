@@ -52,7 +52,10 @@ fn size_triviality_and_even_weights_agree_with_enumeration() {
         assert_eq!(code.dimension(&control), Ok(dimension));
         assert_eq!(code.is_trivial(&control), Ok(words.len() == 1));
         let even = size == 2 && words.iter().all(|word| word.iter().sum::<u8>() % 2 == 0);
-        assert_eq!(code.has_even_weights(&control), Ok(even));
+        assert_eq!(
+            code.has_even_weights(&vec![1; code.length()], &control),
+            Ok(even)
+        );
     }
 }
 

@@ -40,39 +40,66 @@ impl Beliefs {
         self.averages.fill([0.0; FRAMES]);
     }
 
-    /// One pass over the rows. Each frame's messages are multiplied by its `gain`.
-    pub fn iterate(&mut self, matrix: &Matrix, gain: Frames) {
-        let min = |a: f32, b: f32| if a < b { a } else { b };
-        let max = |a: f32, b: f32| if a > b { a } else { b };
+    /// One pass over the rows, and over columns of which an `odd` number are to be nonzero. Each
+    /// frame's messages are multiplied by its `gain`.
+    pub fn iterate(&mut self, matrix: &Matrix, odd: &[u32], gain: Frames) {
+        let entries = matrix.coefficients.len();
+        self.messages.resize(entries + odd.len(), [0.0; FRAMES]);
+        update(
+            &mut self.totals,
+            &mut self.messages[entries..],
+            odd,
+            SIGN,
+            gain,
+        );
         for (row, columns) in matrix.rows.iter().enumerate() {
-            let messages = &mut self.messages[matrix.rows.range(row)];
-            let (mut least, mut second) = ([CERTAIN; FRAMES], [CERTAIN; FRAMES]);
-            let mut signs = [0; FRAMES];
-            for (message, &column) in messages.iter_mut().zip(columns) {
-                let total = self.totals[column as usize];
-                let input: Frames = from_fn(|at| total[at] - message[at]);
-                second = from_fn(|at| min(second[at], max(least[at], input[at].abs())));
-                least = from_fn(|at| min(least[at], input[at].abs()));
-                signs = from_fn(|at| signs[at] ^ input[at].to_bits());
-                *message = input;
-            }
-            for (message, &column) in messages.iter_mut().zip(columns) {
-                let input = *message;
-                let output: Frames = from_fn(|at| {
-                    let size = if input[at].abs() > least[at] {
-                        least[at]
-                    } else {
-                        second[at]
-                    };
-                    let sign = (signs[at] ^ input[at].to_bits()) & SIGN;
-                    f32::from_bits((gain[at] * size).to_bits() | sign)
-                });
-                *message = output;
-                self.totals[column as usize] = from_fn(|at| input[at] + output[at]);
-            }
+            update(
+                &mut self.totals,
+                &mut self.messages[matrix.rows.range(row)],
+                columns,
+                0,
+                gain,
+            );
         }
         for (average, total) in self.averages.iter_mut().zip(&self.totals) {
             *average = from_fn(|at| MEMORY * average[at] + total[at]);
         }
+    }
+}
+
+/// Renews the messages of one row, whose `parity` is in the place of a sign.
+#[inline(always)]
+fn update(
+    totals: &mut [Frames],
+    messages: &mut [Frames],
+    columns: &[u32],
+    parity: u32,
+    gain: Frames,
+) {
+    let min = |a: f32, b: f32| if a < b { a } else { b };
+    let max = |a: f32, b: f32| if a > b { a } else { b };
+    let (mut least, mut second) = ([CERTAIN; FRAMES], [CERTAIN; FRAMES]);
+    let mut signs = [parity; FRAMES];
+    for (message, &column) in messages.iter_mut().zip(columns) {
+        let total = totals[column as usize];
+        let input: Frames = from_fn(|at| total[at] - message[at]);
+        second = from_fn(|at| min(second[at], max(least[at], input[at].abs())));
+        least = from_fn(|at| min(least[at], input[at].abs()));
+        signs = from_fn(|at| signs[at] ^ input[at].to_bits());
+        *message = input;
+    }
+    for (message, &column) in messages.iter_mut().zip(columns) {
+        let input = *message;
+        let output: Frames = from_fn(|at| {
+            let size = if input[at].abs() > least[at] {
+                least[at]
+            } else {
+                second[at]
+            };
+            let sign = (signs[at] ^ input[at].to_bits()) & SIGN;
+            f32::from_bits((gain[at] * size).to_bits() | sign)
+        });
+        *message = output;
+        totals[column as usize] = from_fn(|at| input[at] + output[at]);
     }
 }

@@ -61,6 +61,8 @@ pub(super) struct Guided<P> {
     proven: Option<Setting>,
     /// Each frame's lightest word, and the restarts since it was found.
     descents: [(Record, usize); FRAMES],
+    /// The columns of an observable that the words are to flip, if there is one.
+    odd: Vec<u32>,
     iteration: usize,
     /// The frames whose present ranking is still to be tried.
     untried: usize,
@@ -75,6 +77,7 @@ impl<P: Symbols> Guided<P> {
             settings: Default::default(),
             proven: None,
             descents: Default::default(),
+            odd: Vec::new(),
             iteration: 0,
             untried: 0,
             ranking: Vec::new(),
@@ -89,9 +92,14 @@ impl<P: Symbols> Guided<P> {
         });
         let noise = self.settings.map(|setting| setting.noise / 128.0);
         let priors = &mut self.beliefs.totals;
-        for prior in priors.iter_mut() {
+        let typical = subcode.fold.pow(u32::from(!subcode.costs.is_empty())) as f32;
+        for (column, prior) in priors.iter_mut().enumerate() {
+            let cost = subcode.cost(column) as f32 / typical;
             let bytes = random.random::<u64>().to_le_bytes();
-            *prior = from_fn(|frame| 1.0 + noise[frame] * f32::from(bytes[frame] as i8));
+            *prior = from_fn(|frame| cost + noise[frame] * f32::from(bytes[frame] as i8));
+        }
+        if let count @ 1.. = subcode.observables.len() {
+            self.odd = subcode.observables[random.random_range(0..count)].to_vec();
         }
         for (frame, (lightest, age)) in self.descents.iter_mut().enumerate() {
             *age += 1;
@@ -101,8 +109,14 @@ impl<P: Symbols> Guided<P> {
             for (prior, &symbol) in priors.iter_mut().zip(&lightest.word) {
                 prior[frame] -= if symbol == 0 { 0.0 } else { LEAN };
             }
-            for _ in 0..self.settings[frame].clusters {
-                for column in walk(subcode, random).take(self.settings[frame].impulses) {
+            // Several clusters would each end in a word that flips nothing.
+            for _ in 0..if self.odd.is_empty() {
+                self.settings[frame].clusters
+            } else {
+                1
+            } {
+                let first = self.odd.choose(random).map(|&column| column as usize);
+                for column in walk(subcode, first, random).take(self.settings[frame].impulses) {
                     priors[column][frame] = IMPULSE;
                 }
             }
@@ -141,8 +155,12 @@ impl<P: Symbols> Guided<P> {
 }
 
 /// A random walk on the columns. A light word's symbols lie close together like this.
-fn walk(subcode: &Subcode, random: &mut Random) -> impl Iterator<Item = usize> {
-    let first = random.random_range(0..subcode.matrix.length);
+fn walk(
+    subcode: &Subcode,
+    first: Option<usize>,
+    random: &mut Random,
+) -> impl Iterator<Item = usize> {
+    let first = first.unwrap_or_else(|| random.random_range(0..subcode.matrix.length));
     let step = |&column: &usize| {
         let row = *subcode.columns[column].choose(random)?;
         Some(*subcode.matrix.rows[row as usize].choose(random)? as usize)
@@ -163,8 +181,11 @@ impl<P: Symbols> Method for Guided<P> {
             if self.iteration.is_multiple_of(ITERATIONS) {
                 self.restart(subcode, random);
             }
-            self.beliefs
-                .iterate(&subcode.matrix, self.settings.map(|setting| setting.gain));
+            self.beliefs.iterate(
+                &subcode.matrix,
+                &self.odd,
+                self.settings.map(|setting| setting.gain),
+            );
             self.iteration += 1;
             work += 2 * subcode.size();
             if self.iteration.is_multiple_of(ITERATIONS) {

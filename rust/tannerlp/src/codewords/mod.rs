@@ -14,6 +14,7 @@ mod tableau;
 mod tests;
 mod worker;
 
+use std::marker::PhantomData;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -21,7 +22,7 @@ use rand::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus as Random;
 
 use crate::control::lock;
-use crate::{Code, Control, Error, Result};
+use crate::{Code, Control, Error, Question, Result};
 use subcode::Subcode;
 use worker::Worker;
 
@@ -40,7 +41,8 @@ const MAX_BYTES: usize = 1 << 28;
 /// # Ok::<(), tannerlp::Error>(())
 /// ```
 pub struct Search<'a> {
-    code: &'a Code,
+    question: Question,
+    code: PhantomData<&'a Code>,
     random: Random,
     subcodes: Vec<Subcode>,
     workers: Vec<Mutex<Worker>>,
@@ -52,8 +54,14 @@ pub struct Search<'a> {
 impl<'a> Search<'a> {
     /// A search that has found nothing yet. All work is left to [`Search::run`].
     pub fn new(code: &'a Code, seed: u64) -> Self {
+        Self::asking(&Question::new(code), seed)
+    }
+
+    /// The same for the words that a question counts, by its weights.
+    pub(crate) fn asking(question: &Question, seed: u64) -> Self {
         Self {
-            code,
+            question: question.clone(),
+            code: PhantomData,
             random: Random::seed_from_u64(seed),
             subcodes: Vec::new(),
             workers: Vec::new(),
@@ -69,7 +77,7 @@ impl<'a> Search<'a> {
 
     /// The weight of [`Search::best`].
     pub fn weight(&self) -> Option<usize> {
-        self.best().map(weight)
+        self.best().map(|word| self.question.weight(word))
     }
 
     /// Does `rounds` more rounds on each of the control's threads. A round takes about a
@@ -91,19 +99,27 @@ impl<'a> Search<'a> {
     fn start(&mut self, control: &Control) -> Result<()> {
         if self.subcodes.is_empty() {
             self.encode(control)?;
-            self.subcodes = Subcode::all(self.code, control)?;
+            self.subcodes = Subcode::all(&self.question, control)?;
         }
         Ok(())
     }
 
     fn encode(&mut self, control: &Control) -> Result<()> {
-        let elimination = match self.code.elimination(control) {
+        let elimination = match self.question.code().elimination(control) {
             Err(Error::Limit(_)) => return Ok(()),
             outcome => outcome?,
         };
         let count = elimination.orders().len();
         self.trivial = count == 0;
-        for word in elimination.generators(count.saturating_sub(elimination.batch_size())..count) {
+        let words = elimination.generators(count.saturating_sub(elimination.batch_size())..count);
+        // Of many random codewords, one flips an observable if any codeword does.
+        let random = if self.question.observables().is_some() {
+            32
+        } else {
+            0
+        };
+        let random = self.question.code().random_codewords(random, 0, control)?;
+        for word in words.into_iter().chain(random) {
             self.offer(word);
         }
         Ok(())
@@ -130,7 +146,7 @@ impl<'a> Search<'a> {
                     break;
                 }
                 if let Some(word) = worker.round(&self.subcodes, known, control) {
-                    known = weight(&word);
+                    known = self.question.weight(&word);
                     best = Some(word);
                     done.fetch_or(known <= enough, Ordering::Relaxed);
                 }
@@ -144,12 +160,15 @@ impl<'a> Search<'a> {
     }
 
     fn offer(&mut self, word: Vec<u8>) {
-        if (1..self.weight().unwrap_or(usize::MAX)).contains(&weight(&word)) {
-            let valid = self.code.contains(&word);
-            debug_assert!(valid, "the search proposed a word outside the code");
-            if valid {
-                self.best = Some(word);
-            }
+        debug_assert!(
+            self.question.code().contains(&word),
+            "the search left the code"
+        );
+        let is_lighter = self
+            .weight()
+            .is_none_or(|known| self.question.weight(&word) < known);
+        if is_lighter && self.question.counts(&word) {
+            self.best = Some(word);
         }
     }
 }
@@ -161,10 +180,6 @@ impl std::fmt::Debug for Search<'_> {
             .field("weight", &self.weight())
             .finish_non_exhaustive()
     }
-}
-
-fn weight(word: &[u8]) -> usize {
-    word.iter().filter(|&&symbol| symbol != 0).count()
 }
 
 /// The lightest word that one method has found in its subcode.

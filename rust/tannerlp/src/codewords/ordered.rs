@@ -36,6 +36,7 @@ pub(super) struct Ordered<P> {
     /// For each symbolic guess, the row of `dense` that gives it from the free ones.
     pivots: Vec<Option<usize>>,
     values: Vec<P>,
+    costly: Vec<P>,
 }
 
 impl<P: Symbols> Ordered<P> {
@@ -78,14 +79,48 @@ impl<P: Symbols> Ordered<P> {
             }
             work += subcode.size();
             self.substitute(matrix, packet, stride);
-            for (lane, weight) in P::lane_weights(&self.values).enumerate() {
-                if (1..record.weight).contains(&weight) {
-                    record.weight = weight;
-                    record.word = self.values.iter().map(|value| value.get(lane)).collect();
+            let flipping = self.lanes_that_flip(subcode);
+            // The weight is at least the number of nonzero columns that have a cost.
+            self.costly.clear();
+            let costly = self
+                .values
+                .iter()
+                .zip(&subcode.costs)
+                .filter(|(_, cost)| **cost > 0);
+            self.costly.extend(costly.map(|(&value, _)| value));
+            let counted = if subcode.costs.is_empty() {
+                &self.values
+            } else {
+                &self.costly
+            };
+            for (lane, least) in P::lane_weights(counted).enumerate() {
+                if (1..record.weight).contains(&least) && flipping >> lane & 1 == 1 {
+                    let word: Vec<u8> = self.values.iter().map(|value| value.get(lane)).collect();
+                    let weight = subcode.weight(&word);
+                    if weight < record.weight {
+                        *record = Record { weight, word };
+                    }
                 }
             }
         }
         work
+    }
+
+    /// The lanes of `values` whose words flip an observable, or all if none need be flipped.
+    fn lanes_that_flip(&self, subcode: &Subcode) -> u64 {
+        let field = &subcode.matrix.alphabet;
+        let mut lanes = if subcode.flips.is_empty() {
+            u64::MAX
+        } else {
+            0
+        };
+        for row in subcode.observables.iter() {
+            let sum = row.iter().fold(P::default(), |sum, &at| {
+                sum.add_scaled(1, self.values[at as usize], field)
+            });
+            (0..P::LANES).for_each(|lane| lanes |= u64::from(sum.get(lane)) << lane);
+        }
+        lanes
     }
 
     fn peel(&mut self, subcode: &Subcode, order: impl Iterator<Item = u32>) {

@@ -8,7 +8,7 @@ use rand::seq::SliceRandom;
 
 use super::symbols::Symbols;
 use super::tableau::Tableau;
-use super::{Method, Random, Record, Subcode, weight};
+use super::{Method, Random, Record, Subcode};
 use crate::code::{Alphabet, Matrix};
 
 /// The most combinations of one half's rows.
@@ -67,7 +67,8 @@ impl<P: Symbols> Stern<P> {
     }
 
     /// Tries one split and one window, and returns the work done.
-    fn collide(&mut self, field: &Alphabet, record: &mut Record, random: &mut Random) -> usize {
+    fn collide(&mut self, subcode: &Subcode, record: &mut Record, random: &mut Random) -> usize {
+        let field = &subcode.matrix.alphabet;
         let (tableau, zero) = (&self.tableau, self.rows.len() as u16);
         let stride = self.width.div_ceil(P::LANES).max(1);
         let start = random.random_range(0..=tableau.redundant.len() - self.width);
@@ -117,7 +118,7 @@ impl<P: Symbols> Stern<P> {
                     (other.first.into(), scale),
                     (other.second.into(), field.mul(scale, other.factor)),
                 ];
-                work += VISIT + 4 * try_sum(tableau, terms, field, record);
+                work += VISIT + 4 * try_sum(tableau, terms, subcode, record);
                 at = other.next;
             }
         });
@@ -148,23 +149,39 @@ fn for_each_combination(
 fn try_sum<P: Symbols, const N: usize>(
     tableau: &Tableau<P>,
     terms: [(usize, u8); N],
-    field: &Alphabet,
+    subcode: &Subcode,
     record: &mut Record,
 ) -> usize {
+    let field = &subcode.matrix.alphabet;
+    if !tableau.flips.is_empty()
+        && terms
+            .iter()
+            .fold(0, |all, term| all ^ tableau.flips[term.0])
+            == 0
+    {
+        return 0;
+    }
     let generators = terms
         .iter()
-        .filter(|term| term.0 < tableau.information.len());
-    let mut total = generators.count();
+        .filter_map(|term| tableau.information.get(term.0));
+    // A redundant position counts as 1 at most, so this never passes the weight.
+    let mut total: usize = generators.map(|&column| subcode.cost(column)).sum();
     for at in 0..tableau.stride {
         let add = |sum: P, &(row, factor)| sum.add_scaled(factor, tableau.row(row)[at], field);
-        total += terms.iter().fold(P::default(), add).weight();
+        total += terms
+            .iter()
+            .fold(P::default(), add)
+            .weight(tableau.costly[at]);
         if total >= record.weight {
             return at + 1;
         }
     }
-    record.word = tableau.word(&terms, field);
-    record.weight = weight(&record.word);
-    tableau.stride
+    let word = tableau.word(&terms, field);
+    let weight = subcode.weight(&word);
+    if weight < record.weight {
+        *record = Record { weight, word };
+    }
+    tableau.stride + subcode.matrix.length / 4
 }
 
 impl<P: Symbols> Method for Stern<P> {
@@ -182,10 +199,11 @@ impl<P: Symbols> Method for Stern<P> {
             for _ in 0..exchanges {
                 self.tableau.exchange(field, random);
             }
+            self.tableau.mark_costly(subcode);
             for row in 0..dimension {
-                work += try_sum(&self.tableau, [(row, 1)], field, record);
+                work += try_sum(&self.tableau, [(row, 1)], subcode, record);
             }
-            work += exchanges * exchange + self.collide(field, record, random);
+            work += exchanges * exchange + self.collide(subcode, record, random);
         }
     }
 }

@@ -2,9 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use crate::code::symmetry::Symmetry;
 use crate::code::{Alphabet, Lists, Matrix, ensure_running};
-use crate::{Code, Control, Result};
+use crate::{Control, Question, Result};
 
 /// The most subcodes that come from symmetries.
 const MAX_FOLDS: usize = 12;
@@ -21,6 +20,12 @@ pub(super) struct Subcode {
     pub columns: Lists,
     /// The number of symbols in the largest class.
     pub fold: usize,
+    /// The cost of each column. Empty where the weight is the number of nonzero columns.
+    pub costs: Vec<u32>,
+    /// The columns of each observable, up to 64, of which a word must flip one if there are any.
+    pub observables: Lists,
+    /// For each column, the observables that it flips. Empty if there are none.
+    pub flips: Vec<u64>,
     /// The column of each of the code's symbols.
     classes: Vec<u32>,
     scale: u8,
@@ -28,11 +33,12 @@ pub(super) struct Subcode {
 
 impl Subcode {
     /// The whole code first, then the subcodes fixed by powers of its symmetries, largest first.
-    pub fn all(code: &Code, control: &Control) -> Result<Vec<Self>> {
+    pub fn all(question: &Question, control: &Control) -> Result<Vec<Self>> {
+        let code = question.code();
         let matrix = Matrix::of(code)?;
         let mut partitions = BTreeSet::from([(1, Vec::from_iter(0..code.length() as u32))]);
         if matrix.coefficients.len().max(code.length()) <= MAX_FOLDED_ENTRIES {
-            for generator in &Symmetry::of(code).generators {
+            for generator in &question.symmetry().generators {
                 ensure_running(control)?;
                 partitions.extend(cycles_of_powers(generator));
             }
@@ -41,7 +47,7 @@ impl Subcode {
         for (fold, classes) in partitions.iter().take(1 + MAX_FOLDS) {
             for field in fields(code.alphabet())? {
                 ensure_running(control)?;
-                subcodes.push(Self::new(&matrix, field, *fold, classes.clone()));
+                subcodes.push(Self::new(&matrix, field, *fold, classes.clone()).asking(question));
             }
         }
         Ok(subcodes)
@@ -70,6 +76,9 @@ impl Subcode {
         Self {
             columns: rows.transposed(length),
             fold,
+            costs: Vec::new(),
+            observables: Lists::default(),
+            flips: Vec::new(),
             classes,
             scale: (whole.alphabet.size() / field.size()) as u8,
             matrix: Matrix {
@@ -79,6 +88,45 @@ impl Subcode {
                 coefficients,
             },
         }
+    }
+
+    fn asking(mut self, question: &Question) -> Self {
+        let length = self.matrix.length;
+        if !question.has_unit_costs() {
+            self.costs = vec![0; length];
+            for (&class, cost) in self.classes.iter().zip(question.costs()) {
+                self.costs[class as usize] += cost;
+            }
+        }
+        if let Some(observables) = question.observables() {
+            self.flips = vec![0; length];
+            for (bit, &class) in (0..).zip(&self.classes) {
+                self.flips[class as usize] ^= observables.digest(bit);
+            }
+            let columns = |k: u32| {
+                (0..)
+                    .zip(&self.flips)
+                    .filter(move |(_, flips)| **flips >> k & 1 == 1)
+                    .map(|(column, _)| column)
+            };
+            self.observables = (0..64)
+                .map(columns)
+                .filter(|row| row.clone().next().is_some())
+                .collect();
+        }
+        self
+    }
+
+    #[inline(always)]
+    pub fn cost(&self, column: usize) -> usize {
+        self.costs.get(column).map_or(1, |&cost| cost as usize)
+    }
+
+    pub fn weight(&self, word: &[u8]) -> usize {
+        (0..word.len())
+            .filter(|&column| word[column] != 0)
+            .map(|column| self.cost(column))
+            .sum()
     }
 
     /// The code's word for a word of this subcode.

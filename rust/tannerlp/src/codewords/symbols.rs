@@ -4,8 +4,8 @@ use crate::code::Alphabet;
 use crate::code::linear::Packet;
 
 pub(super) trait Symbols: Packet + Send + 'static {
-    /// The number of nonzero lanes.
-    fn weight(self) -> usize;
+    /// The number of lanes that are nonzero both here and in `mask`.
+    fn weight(self, mask: Self) -> usize;
     /// The first nonzero lane of a nonzero packet.
     fn first(self) -> usize;
     /// The weight of each lane, over all packets.
@@ -17,8 +17,8 @@ pub(super) trait Symbols: Packet + Send + 'static {
 
 impl Symbols for u64 {
     #[inline(always)]
-    fn weight(self) -> usize {
-        self.count_ones() as usize
+    fn weight(self, mask: Self) -> usize {
+        (self & mask).count_ones() as usize
     }
 
     #[inline(always)]
@@ -51,8 +51,8 @@ impl Symbols for u64 {
 
 impl Symbols for u8 {
     #[inline(always)]
-    fn weight(self) -> usize {
-        usize::from(self != 0)
+    fn weight(self, mask: Self) -> usize {
+        usize::from(self != 0 && mask != 0)
     }
 
     #[inline(always)]
@@ -61,7 +61,7 @@ impl Symbols for u8 {
     }
 
     fn lane_weights(packets: &[Self]) -> impl Iterator<Item = usize> {
-        std::iter::once(super::weight(packets))
+        std::iter::once(packets.iter().filter(|&&symbol| symbol != 0).count())
     }
 
     #[inline(always)]

@@ -2,11 +2,11 @@
 
 use rand::RngExt;
 
-use super::Random;
 use super::symbols::Symbols;
+use super::{Random, Subcode};
 use crate::Control;
+use crate::code::Alphabet;
 use crate::code::linear::Elimination;
-use crate::code::{Alphabet, Matrix};
 
 /// Generator `i` is 1 at `information[i]`, 0 on the rest of that set, and `row(i)` on `redundant`.
 pub(super) struct Tableau<P> {
@@ -14,6 +14,10 @@ pub(super) struct Tableau<P> {
     pub redundant: Vec<usize>,
     /// Packets in a row.
     pub stride: usize,
+    /// The observables that each generator flips, and then 0. Empty if there are none.
+    pub flips: Vec<u64>,
+    /// Nonzero at the redundant positions that have a cost.
+    pub costly: Vec<P>,
     /// The rows end to end, and then a row of zeros.
     packets: Vec<P>,
     pivot: Vec<P>,
@@ -21,7 +25,8 @@ pub(super) struct Tableau<P> {
 
 impl<P: Symbols> Tableau<P> {
     /// `None` if the run is stopped, or if there is no generator or no room for elimination.
-    pub fn new(matrix: &Matrix, control: &Control) -> Option<Self> {
+    pub fn new(subcode: &Subcode, control: &Control) -> Option<Self> {
+        let (matrix, mut flips) = (&subcode.matrix, Vec::new());
         let elimination = Elimination::new(matrix.clone(), control).ok()?;
         let information = elimination.information_set()?.to_vec();
         let outside = |at: &usize| information.binary_search(at).is_err();
@@ -38,12 +43,21 @@ impl<P: Symbols> Tableau<P> {
                 .iter()
                 .zip(packets[first * stride..].chunks_mut(stride))
             {
+                flips.extend(
+                    word.iter()
+                        .zip(&subcode.flips)
+                        .map(|(&a, flips)| u64::from(a) * flips)
+                        .reduce(|all, own| all ^ own),
+                );
                 for (index, &at) in redundant.iter().enumerate() {
                     P::add_at(row, index, word[at], &matrix.alphabet);
                 }
             }
         }
+        flips.extend(flips.first().map(|_| 0));
         (dimension > 0).then(|| Self {
+            flips,
+            costly: vec![P::default(); stride],
             information,
             redundant,
             stride,
@@ -76,8 +90,12 @@ impl<P: Symbols> Tableau<P> {
         self.pivot.fill(P::default());
         P::add_multiple(&mut self.pivot, inverse, own, field);
         P::add_at(&mut self.pivot, column, inverse, field);
-        for other in self.packets.chunks_exact_mut(self.stride) {
+        let flipped = self.flips.get(row).copied().unwrap_or(0);
+        for (index, other) in self.packets.chunks_exact_mut(self.stride).enumerate() {
             let factor = field.neg(P::at(other, column));
+            if flipped != 0 && index != row {
+                self.flips[index] ^= flipped * u64::from(factor);
+            }
             for (packet, &pivot) in other.iter_mut().zip(&self.pivot) {
                 *packet = packet.add_scaled(factor, pivot, field);
             }
@@ -85,6 +103,19 @@ impl<P: Symbols> Tableau<P> {
         P::add_at(&mut self.pivot, column, field.neg(1), field);
         self.packets[row * self.stride..][..self.stride].copy_from_slice(&self.pivot);
         std::mem::swap(&mut self.information[row], &mut self.redundant[column]);
+    }
+
+    /// Brings `costly` up to date after exchanges.
+    pub fn mark_costly(&mut self, subcode: &Subcode) {
+        self.costly.fill(P::default());
+        for (index, &at) in self.redundant.iter().enumerate() {
+            P::add_at(
+                &mut self.costly,
+                index,
+                (subcode.cost(at) > 0).into(),
+                &subcode.matrix.alphabet,
+            );
+        }
     }
 
     /// The codeword that is the sum of these multiples of rows.

@@ -21,11 +21,11 @@ fn search(code: &Code, rounds: usize, enough: usize) -> Option<Vec<u8>> {
 
 /// The weight of one method's record after some rounds on the whole code.
 fn alone(code: &Code, kind: &str, rounds: usize) -> Option<usize> {
-    let subcode = &Subcode::all(code, &one_thread()).unwrap()[0];
+    let subcode = &Subcode::all(&Question::new(code), &one_thread()).unwrap()[0];
     let (matrix, control) = (&subcode.matrix, &one_thread());
     let mut method: Box<dyn Method> = match (kind, code.alphabet().size()) {
-        ("stern", 2) => Box::new(Stern::new(Tableau::<u64>::new(matrix, control)?, matrix)),
-        ("stern", _) => Box::new(Stern::new(Tableau::<u8>::new(matrix, control)?, matrix)),
+        ("stern", 2) => Box::new(Stern::new(Tableau::<u64>::new(subcode, control)?, matrix)),
+        ("stern", _) => Box::new(Stern::new(Tableau::<u8>::new(subcode, control)?, matrix)),
         (_, 2) => Box::new(Guided::<u64>::new(subcode)),
         _ => Box::new(Guided::<u8>::new(subcode)),
     };
@@ -114,7 +114,7 @@ fn a_word_planted_in_a_long_code_is_found() {
 fn every_word_of_a_folded_subcode_lifts_to_a_codeword() {
     let checks = quasi_cyclic(12, &[vec![0, 1, 5, 7], vec![0, 4, 2, 9]]);
     let code = Code::from_checks(48, checks).unwrap();
-    let subcodes = Subcode::all(&code, &one_thread()).unwrap();
+    let subcodes = Subcode::all(&Question::new(&code), &one_thread()).unwrap();
     for fold in [1, 2, 3, 4, 6, 12] {
         let mut subcodes = subcodes
             .iter()
@@ -122,7 +122,7 @@ fn every_word_of_a_folded_subcode_lifts_to_a_codeword() {
             .peekable();
         assert!(subcodes.peek().is_some(), "no subcode folds by {fold}");
         for subcode in subcodes {
-            let tableau = Tableau::<u64>::new(&subcode.matrix, &one_thread()).unwrap();
+            let tableau = Tableau::<u64>::new(&subcode, &one_thread()).unwrap();
             for row in 0..tableau.information.len() {
                 assert!(code.contains(&subcode.lift(&tableau.word(&[(row, 1)], code.alphabet()))));
             }
@@ -153,4 +153,8 @@ fn an_endless_search_ends_at_enough_or_at_a_stop_and_can_go_on() {
     let brief = Control::new().with_time_limit(std::time::Duration::from_millis(20));
     search.run(&brief, usize::MAX, 0).unwrap();
     assert_eq!(search.weight(), Some(20));
+}
+
+fn weight(word: &[u8]) -> usize {
+    word.iter().filter(|&&symbol| symbol != 0).count()
 }

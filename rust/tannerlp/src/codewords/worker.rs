@@ -3,7 +3,7 @@
 use super::guided::Guided;
 use super::stern::Stern;
 use super::tableau::Tableau;
-use super::{Method, Random, Record, Subcode, weight};
+use super::{Method, Random, Record, Subcode};
 use crate::Control;
 
 /// The largest [`Subcode::size`] for the guided method.
@@ -103,6 +103,7 @@ impl Worker {
         let before = arm.record.weight;
         method.round(subcode, &mut arm.record, &mut self.random);
         let word = (arm.record.weight < before).then(|| subcode.lift(&arm.record.word));
+        let weight = |word: &[u8]| subcodes[0].weight(word);
         arm.lifted = word.as_deref().map(weight).or(arm.lifted);
         let nearness = arm.lifted.map_or(1.0, |own| known as f64 / own as f64);
         arm.clock += 1.0 / (arm.share * nearness.powi(4).clamp(MIN_SHARE, 1.0));
@@ -128,8 +129,8 @@ fn tableau_symbols(subcode: &Subcode) -> usize {
 fn begin(kind: Kind, subcode: &Subcode, control: &Control) -> Option<Box<dyn Method>> {
     let matrix = &subcode.matrix;
     Some(match (kind, matrix.alphabet.size()) {
-        (Kind::Stern, 2) => Box::new(Stern::new(Tableau::<u64>::new(matrix, control)?, matrix)),
-        (Kind::Stern, _) => Box::new(Stern::new(Tableau::<u8>::new(matrix, control)?, matrix)),
+        (Kind::Stern, 2) => Box::new(Stern::new(Tableau::<u64>::new(subcode, control)?, matrix)),
+        (Kind::Stern, _) => Box::new(Stern::new(Tableau::<u8>::new(subcode, control)?, matrix)),
         (Kind::Guided, 2) => Box::new(Guided::<u64>::new(subcode)),
         (Kind::Guided, _) => Box::new(Guided::<u8>::new(subcode)),
     })

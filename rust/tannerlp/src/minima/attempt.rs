@@ -152,7 +152,7 @@ impl<'a> Bounder<'a> {
             && (self.family.has_points() || self.family.domain() == Domain::Cone)
             && estimate.primal + 2.0 * (doubt + rise) < target
             && (!overshoots || doubt < 0.02 * estimate.primal);
-        let agrees = doubt < 1e-4 * best.gap() * estimate.primal;
+        let agrees = doubt < 1e-4 * best.gap() * estimate.primal.max(0.01);
         task.agreements = if agrees { task.agreements + 1 } else { 0 };
         let has_converged =
             estimate.exhausted || task.agreements > if attempt.is_precise { 16 } else { 1 };

@@ -1,12 +1,12 @@
 //! A minimum over many subproblems: its cases, and the best point that any of them has given.
 
-use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, Mutex};
 
 use crate::Control;
 use crate::control::lock;
 use crate::proof::{Claim, Lower, Point};
-use crate::relaxation::{Domain, Problem, View};
+use crate::relaxation::{Costs, Domain, FactorGraph, Problem, View};
 
 /// A part of one group's subproblems. A group has an ordered list of positions, and each of its
 /// subproblems is a set of them. The case holds the sets that begin with `picks`.
@@ -105,6 +105,7 @@ pub(crate) trait Family: Sync {
 /// The lightest point so far, and the bound at which a case can no longer matter.
 pub(crate) struct Best {
     gap: f64,
+    costs: Arc<Costs>,
     point: Mutex<Option<Point>>,
     // Nonnegative floats, whose bits are ordered as they are.
     upper: AtomicU64,
@@ -112,7 +113,7 @@ pub(crate) struct Best {
 }
 
 impl Best {
-    pub fn new(gap: f64) -> Self {
+    pub fn new(graph: &FactorGraph, gap: f64) -> Self {
         let infinity = || AtomicU64::new(f64::INFINITY.to_bits());
         // The margin leaves room to round the ends outwards for printing. Who asks for six digits
         // wants them the same at both ends, and by then each further digit is cheap.
@@ -123,6 +124,7 @@ impl Best {
         };
         Self {
             gap: 0.97 * gap,
+            costs: graph.dead.costs().clone(),
             point: Mutex::new(None),
             upper: infinity(),
             threshold: infinity(),
@@ -130,8 +132,8 @@ impl Best {
     }
 
     /// For asking only whether each case reaches `bar`.
-    pub fn bar(bar: f64) -> Self {
-        let best = Self::new(1e-3);
+    pub fn bar(graph: &FactorGraph, bar: f64) -> Self {
+        let best = Self::new(graph, 1e-3);
         best.cap(bar);
         best
     }
@@ -155,7 +157,7 @@ impl Best {
     }
 
     pub fn offer(&self, point: Point) {
-        let (weight, mut best) = (point.weight().value(), lock(&self.point));
+        let (weight, mut best) = (point.weight(&self.costs).value(), lock(&self.point));
         if weight < self.upper() {
             *best = Some(point);
             self.upper.store(weight.to_bits(), Ordering::Relaxed);

@@ -15,7 +15,7 @@ use crate::{Control, Result};
 
 /// Algorithm 2: the least weight with a nonzero local codeword forced on one of the sets.
 pub(crate) struct CheckBound<'a> {
-    model: &'a Model<'a>,
+    model: &'a Model,
     pub sets: Lists,
     pub best: Best,
     pub at_one: Vec<Lower>,
@@ -100,11 +100,11 @@ impl<'a> CheckBound<'a> {
         }
         let nodes = sets
             .iter()
-            .take(self.model.code.node_count())
+            .take(self.model.code().node_count())
             .map(|lower| lower.value());
         Bound::new(
             least(&sets),
-            self.best.point(),
+            &self.best,
             gap,
             of_symbols(self.model, &bits),
             nodes.collect(),

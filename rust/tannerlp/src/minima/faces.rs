@@ -76,7 +76,7 @@ pub(super) struct NodeFaces<'a> {
     pub graph: &'a FactorGraph,
     pub engine: Engine,
     pub facets: &'a Facets,
-    /// For each bit, a `w` with `Σ c ≥ w·c_i` on the whole cone.
+    /// For each bit, a `w` for which the weight is at least `w·c_i` on the whole cone.
     pub slopes: Vec<Lower>,
     /// For each bit, the check that takes on its face `c_i = 1` as the set of that one pick, if
     /// any. The check's other faces leave lanes idle on a region that suits the bit too.
@@ -152,6 +152,7 @@ impl Family for NodeFaces<'_> {
             }
             let Face { terms, level } = self.face(case);
             return Lower::on_face(
+                self.graph,
                 level,
                 terms
                     .iter()
@@ -186,7 +187,7 @@ impl Family for NodeFaces<'_> {
         let terms = picked
             .chain(weakest.into_iter().take(missing))
             .map(|slope| (1, slope));
-        Lower::on_face((case.picks.len() + missing - 1) as i64, terms).min(guests)
+        Lower::on_face(self.graph, (case.picks.len() + missing - 1) as i64, terms).min(guests)
     }
 
     fn is_posed(&self, case: &Case) -> bool {
@@ -218,7 +219,7 @@ impl Family for NodeFaces<'_> {
         face.terms
             .iter_mut()
             .for_each(|(bit, _)| *bit = view.bit(*bit));
-        let length = self.graph.bits() / self.graph.symbol_bits;
+        let length = self.graph.costs().total / self.graph.symbol_bits;
         let penalty = match self.engine {
             Engine::DualAscent(schedule) if case.exact => {
                 schedule.penalty(length, upper, face.level)

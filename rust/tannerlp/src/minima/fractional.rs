@@ -9,13 +9,13 @@ use super::schedule::{
     bit_cases, bit_faces, bit_lowers, first_best, least, of_symbols, roots, spread, weakest_first,
 };
 use crate::model::Model;
-use crate::proof::Lower;
+use crate::proof::{Lower, Point};
 use crate::relaxation::Facets;
 use crate::{Control, Engine, Result};
 
 /// The fractional distance: the least weight on a face that misses zero.
 pub(crate) struct Fractional<'a> {
-    model: &'a Model<'a>,
+    model: &'a Model,
     facets: &'a Facets,
     pub best: Best,
     node_orbits: Vec<u32>,
@@ -54,7 +54,7 @@ impl<'a> Fractional<'a> {
         // Algorithm 1 works on the polytope, where a bit's bound is no slope of the cone.
         let Model { engine, .. } = *self.model;
         let slopes = if engine == Engine::Splitting {
-            self.at_one()
+            Lower::slopes(self.model.graph(), &self.at_one())
         } else {
             self.model.trivial_bounds()
         };
@@ -87,6 +87,12 @@ impl<'a> Fractional<'a> {
         let bits = bit_faces(self.model, Some(self.facets));
         let job = Job::new(self.model, "the fractional distance", &self.best, control);
         if !self.has_hosts {
+            let graph = self.model.graph();
+            let costless = Point::without_cost(graph, &graph.dead, control);
+            costless
+                .and_then(|point| Point::on_ray(graph, self.facets, &point.coordinates(), control))
+                .into_iter()
+                .for_each(|point| self.best.offer(point));
             job.bound_bits_nearby(&bits, &mut self.bits)?;
             if control.stopped() {
                 return Ok(());
@@ -127,7 +133,11 @@ impl<'a> Fractional<'a> {
             *lower =
                 self.hosts[first as usize].map_or(*lower, |check| lower.max(nodes[check as usize]));
         }
-        let parts = model.relaxation.parts.iter().take(model.code.node_count());
+        let parts = model
+            .relaxation
+            .parts
+            .iter()
+            .take(model.code().node_count());
         let of_node = |parts: &[u32]| {
             parts
                 .iter()
@@ -138,7 +148,7 @@ impl<'a> Fractional<'a> {
         (
             Bound::new(
                 lower,
-                self.best.point(),
+                &self.best,
                 gap,
                 of_symbols(model, &at_one),
                 parts.map(of_node).collect(),

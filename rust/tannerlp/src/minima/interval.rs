@@ -1,6 +1,8 @@
 //! What a minimum is known to lie between.
 
-use crate::proof::{Lower, Point, Upper};
+use super::case::Best;
+use crate::Code;
+use crate::proof::Lower;
 
 /// A proved interval.
 #[derive(Debug, Clone, PartialEq)]
@@ -22,23 +24,32 @@ pub struct Bound {
 }
 
 impl Bound {
-    pub(crate) fn new(
+    /// What is known of a code before any work.
+    pub(crate) fn unknown(code: &Code) -> Self {
+        Self {
+            lower: 0.0,
+            upper: f64::INFINITY,
+            complete: false,
+            pseudocodeword: None,
+            bit_bounds: vec![0.0; code.length()],
+            check_bounds: vec![0.0; code.node_count()],
+        }
+    }
+
+    pub(super) fn new(
         lower: Lower,
-        point: Option<Point>,
+        best: &Best,
         gap: f64,
         bit_bounds: Vec<f64>,
         check_bounds: Vec<f64>,
     ) -> Self {
-        let (lower, upper) = (
-            lower.value(),
-            point.as_ref().map_or(Upper::UNKNOWN, Point::weight).value(),
-        );
+        let (lower, upper) = (lower.value(), best.upper());
         let complete = lower >= upper * (1.0 - 0.975 * gap);
         Self {
             lower,
             upper,
             complete,
-            pseudocodeword: point.map(|point| point.coordinates()),
+            pseudocodeword: best.point().map(|point| point.coordinates()),
             bit_bounds,
             check_bounds,
         }

@@ -66,7 +66,7 @@ pub(crate) fn bar_bound(model: &Model, known: f64, control: &Control) -> Result<
     let check = check_bound(model, model.node_sets(), known, control)?;
     let mut lower = check.lower();
     // A bar far too high has very many shortfalls, so the bisection's top is found by doubling.
-    let (mut highest, mut stride) = (known.min(model.code.length() as f64), 1.0);
+    let (mut highest, mut stride) = (known.min(model.question.total_cost() as f64), 1.0);
     while lower.value().ceil() < highest && !control.stopped() {
         let attained = lower.value().ceil();
         let bar = (attained + stride).min(((attained + highest) / 2.0).ceil());
@@ -81,7 +81,7 @@ pub(crate) fn bar_bound(model: &Model, known: f64, control: &Control) -> Result<
 /// A bound that rounds up to `bar` or more, if the bar is attainable.
 fn attain(model: &Model, check: &CheckBound, bar: f64, control: &Control) -> Result<Option<Lower>> {
     let (best, name) = (
-        Best::bar((bar - 1.0).next_up()),
+        Best::bar(model.graph(), (bar - 1.0).next_up()),
         format!("trying a bar of {bar}"),
     );
     let job = Job::new(model, &name, &best, control);

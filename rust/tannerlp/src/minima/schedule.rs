@@ -124,7 +124,7 @@ pub(crate) fn screen_bits(
     enough: f64,
     control: &Control,
 ) -> Result<Vec<Lower>> {
-    let (best, mut cases) = (Best::bar(enough), bit_cases(model, known));
+    let (best, mut cases) = (Best::bar(model.graph(), enough), bit_cases(model, known));
     let (job, bits) = (
         Job::new(model, "bounding each bit", &best, control),
         bit_faces(model, None),
@@ -134,10 +134,12 @@ pub(crate) fn screen_bits(
     Ok(bit_lowers(model, &cases))
 }
 
-/// A bit in no node is a codeword of weight 1, which no solver need look for.
+/// A bit in no node is a codeword, which no solver need look for.
 pub(super) fn first_best(model: &Model, gap: f64) -> Best {
-    let (best, graph) = (Best::new(gap), model.graph());
-    let alone = (0..graph.bits()).find(|&bit| graph.degree(bit) == 0);
+    let (best, graph) = (Best::new(model.graph(), gap), model.graph());
+    let alone = (0..graph.bits())
+        .filter(|&bit| graph.degree(bit) == 0)
+        .min_by_key(|&bit| graph.costs().of(bit as u32));
     alone
         .and_then(|bit| Point::of_ones(graph, &graph.dead, [bit as u32]))
         .into_iter()

@@ -42,11 +42,12 @@ impl Family for Words<'_> {
                 .map(at_one)
                 .fold(Lower::EMPTY, Lower::min);
         }
-        let picked = case
-            .picks
-            .iter()
-            .map(|&pick| at_one(&self.sets[case.group as usize][pick as usize]));
-        picked.fold(Lower::of_ones(case.picks.len()), Lower::max)
+        let bits = &self.sets[case.group as usize];
+        let picked = case.picks.iter().map(|&pick| bits[pick as usize]);
+        picked
+            .clone()
+            .map(|bit| at_one(&bit))
+            .fold(Lower::of_ones(self.graph, picked), Lower::max)
     }
 
     fn is_posed(&self, case: &Case) -> bool {
@@ -93,7 +94,9 @@ impl Family for Words<'_> {
     }
 
     fn point(&self, problem: &Problem, iterate: &[f64], control: &Control) -> Option<Point> {
-        Point::near(self.graph, &problem.fixings, iterate, control)
+        // No iterate comes within a relative gap of 0.
+        Point::without_cost(self.graph, &problem.fixings, control)
+            .or_else(|| Point::near(self.graph, &problem.fixings, iterate, control))
     }
 
     fn claim(&self, case: &Case) -> (Claim, Vec<u32>) {

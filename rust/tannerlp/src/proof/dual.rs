@@ -53,23 +53,33 @@ impl Prover {
         let reach = i128::from(self.multiplier) * i128::from(level);
         if dual.domain == Domain::Cone {
             // With each node's u in its dual cone, 0 ≤ Σ u·c. Adding w (a·c ≥ level) gives
-            // w·level ≤ Σ load·c ≤ (the largest load) · Σ c.
+            // w·level ≤ Σ load·c.
             self.load_cone(graph, problem);
             terms
                 .iter()
                 .for_each(|&(bit, a)| self.loads[bit as usize] += self.multiplier * a);
-            let live = self
-                .loads
-                .iter()
-                .zip(problem.fixings.bits())
-                .filter(|(_, bit)| **bit == Bit::Free);
-            let load = live.fold(1, |largest, (&load, _)| largest.max(load));
-            return Lower(ratio_down(reach, load.into()));
+            return self.on_cone(graph, problem, reach);
+        }
+        if dual.domain == Domain::Box {
+            // Again 0 ≤ Σ load·c, so the weight is at least Σ (cost − load)·c.
+            self.load_cone(graph, problem);
+            let rest = |(bit, state): (usize, &Bit)| {
+                let rest = unit * i64::from(graph.costs().all()[bit]) - self.loads[bit];
+                [0, rest, rest.min(0)][*state as usize]
+            };
+            let least: i64 = problem.fixings.bits().iter().enumerate().map(rest).sum();
+            return Lower(ratio_down(least.into(), unit.into()));
         }
         // On the face the penalty w (level − a·c) is not positive. And c ≥ 0, so costs round down.
         self.shares.clear();
         match &problem.costs {
-            None => self.shares.resize(graph.bits(), unit),
+            None => self.shares.extend(
+                graph
+                    .costs()
+                    .all()
+                    .iter()
+                    .map(|&cost| unit * i64::from(cost)),
+            ),
             Some(costs) => self
                 .shares
                 .extend(costs.iter().map(|&cost| floor(cost * unit as f64))),
@@ -81,6 +91,25 @@ impl Prover {
         least.map_or(Lower::EMPTY, |least| {
             Lower(ratio_down(i128::from(least) + reach, unit.into()))
         })
+    }
+
+    /// From `reach ≤ Σ load·c`. The bits that have a cost give at most the weight times their
+    /// largest load for each unit of it. The others give at most their loads, where `c ≤ 1`.
+    fn on_cone(&self, graph: &FactorGraph, problem: &Problem, mut reach: i128) -> Lower {
+        let (mut top, mut bottom) = (1, 1);
+        let bits = self
+            .loads
+            .iter()
+            .zip(graph.costs().all())
+            .zip(problem.fixings.bits());
+        for ((&load, &cost), _) in bits.filter(|(_, state)| **state == Bit::Free) {
+            if cost == 0 {
+                reach -= i128::from(load.max(0));
+            } else if i128::from(load) * i128::from(bottom) > i128::from(top) * i128::from(cost) {
+                (top, bottom) = (load, cost);
+            }
+        }
+        Lower(ratio_down(reach.max(0) * i128::from(bottom), top.into()))
     }
 
     /// Whether the dual proves that every other point of the polytope costs more than the
@@ -183,7 +212,7 @@ impl Prover {
         self.loads.clear();
         self.loads.resize(graph.bits(), 0);
         // A bit that is 0 on the whole cone can take any load.
-        for bit in (0..graph.bits()).filter(|&bit| fixings.bits()[bit] != Bit::Free) {
+        for bit in (0..graph.bits()).filter(|&bit| fixings.bits()[bit] == Bit::Zero) {
             let ample = (1 << 58) / graph.edges().max(1) as i64;
             graph.bit_edges[bit]
                 .iter()

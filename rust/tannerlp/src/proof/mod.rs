@@ -76,34 +76,72 @@ impl Lower {
         Self(self.0.min(other.0))
     }
 
-    /// The weight of a point with this many bits at 1.
-    pub fn of_ones(count: usize) -> Self {
-        Self(count as f64)
+    /// The weight of a point with these distinct bits at 1.
+    pub fn of_ones(graph: &FactorGraph, bits: impl IntoIterator<Item = u32>) -> Self {
+        Self(graph.costs().sum(bits) as f64)
     }
 
-    /// A `w` with `Σ c ≥ w·c_i` on the whole cone. In a plain check, the other bits sum to `c_i`
-    /// at least.
+    /// A slope: a `w` for which the weight is at least `w·c_i` on the whole cone. In a plain
+    /// check, the other bits sum to `c_i` at least.
     pub fn of_bit(graph: &FactorGraph, bit: u32) -> Self {
         let is_checked = graph.bit_nodes[bit as usize]
             .iter()
             .any(|&node| (node as usize) < graph.checks());
         if graph.dead.is_free(bit) {
-            Self::of_ones(1 + usize::from(is_checked))
+            Self((graph.costs().of(bit) + usize::from(is_checked) * graph.costs().least) as f64)
         } else {
             Self::EMPTY
         }
     }
 
-    /// The weight of a point with the given fixings, if they leave `violated` nodes that each
-    /// need another bit, and no bit is in more than `degree` nodes.
-    pub fn by_counting(fixings: &Fixings, violated: usize, degree: usize) -> Self {
-        Self((fixings.ones().len() + violated.div_ceil(degree.max(1))) as f64)
+    /// Slopes, from the bounds that duals on the cone gave the bits' faces. Such a bound holds
+    /// along a ray as long as no bit of cost 0 is larger than its own bit. Where one is, the
+    /// largest such bit's bound holds, and gives more.
+    pub fn slopes(graph: &FactorGraph, at_one: &[Self]) -> Vec<Self> {
+        let costless = at_one
+            .iter()
+            .zip(graph.costs().all())
+            .filter(|(_, cost)| **cost == 0);
+        let cap = costless.fold(Self::EMPTY, |cap, (&lower, _)| cap.min(lower));
+        let capped = |&lower: &Self| {
+            if lower < Self::EMPTY {
+                lower.min(cap)
+            } else {
+                lower
+            }
+        };
+        at_one.iter().map(capped).collect()
     }
 
-    /// The weight of a point with `Σ a·c ≥ level`, from the terms with `a > 0`. Each comes with
-    /// the bound `w` of its bit's face on the cone, where `Σ c ≥ w·c_i`. So the weight is at
-    /// least `level / Σ (a/w)`, and it is also at least `level / max a`.
-    pub fn on_face(level: i64, terms: impl Iterator<Item = (i64, Self)>) -> Self {
+    /// The weight of a word with the given fixings. Each `violated` node needs another bit, which
+    /// has a cost unless the node holds a free bit without one. No bit with a cost is in more
+    /// than `widest` nodes.
+    #[inline]
+    pub fn by_counting(
+        graph: &FactorGraph,
+        fixings: &Fixings,
+        violated: &[u32],
+        widest: usize,
+    ) -> Self {
+        let costs = graph.costs();
+        let is_costless = |&bit: &u32| costs.of(bit) == 0 && fixings.is_free(bit);
+        let must_pay =
+            |node: &&u32| costs.least > 0 || !graph.nodes[**node as usize].iter().any(is_costless);
+        let bits = violated
+            .iter()
+            .filter(must_pay)
+            .count()
+            .div_ceil(widest.max(1));
+        Self((fixings.weight() + bits * costs.least_positive) as f64)
+    }
+
+    /// The weight of a point with `Σ a·c ≥ level`, from the terms with `a > 0`, each with its
+    /// bit's slope `w`. It is at least `level / Σ (a/w)`, and the least cost times `level / max a`.
+    pub fn on_face(
+        graph: &FactorGraph,
+        level: i64,
+        terms: impl Iterator<Item = (i64, Self)>,
+    ) -> Self {
         let (mut sum, mut largest) = (0.0, 0);
         for (a, slope) in terms.filter(|&(_, slope)| slope < Self::EMPTY) {
             sum = rounding::add_up(sum, (a as f64 / slope.0).next_up());
@@ -112,17 +150,14 @@ impl Lower {
         if largest == 0 {
             return Self::EMPTY;
         }
-        Self(
-            (level as f64 / sum)
-                .next_down()
-                .max(ratio_down(level.into(), largest.into())),
-        )
+        Self((level as f64 / sum).next_down().max(ratio_down(
+            i128::from(level) * graph.costs().least as i128,
+            largest.into(),
+        )))
     }
 }
 
 impl Upper {
-    pub const UNKNOWN: Self = Self(f64::INFINITY);
-
     pub fn value(self) -> f64 {
         self.0
     }

@@ -5,7 +5,7 @@ use super::coset::{Coset, atom};
 use super::repair::{self, Candidate};
 use super::rounding::{add_up, ratio_down, ratio_up};
 use crate::Control;
-use crate::relaxation::{Bit, Facets, FactorGraph, Fixings, indicators};
+use crate::relaxation::{Bit, Costs, Facets, FactorGraph, Fixings, indicators};
 
 /// A point of the fundamental polytope.
 #[derive(Debug, Clone)]
@@ -26,6 +26,18 @@ impl Point {
         Self::rounded(graph, fixings, iterate)
             .or_else(|| check(repair::spread(graph, fixings, iterate)))
             .or_else(|| check(repair::mixed(graph, fixings, iterate, control)))
+    }
+
+    /// A point with no weight but that of its fixed bits, if propagation leaves one.
+    pub fn without_cost(graph: &FactorGraph, fixings: &Fixings, control: &Control) -> Option<Self> {
+        (graph.costs().least == 0).then_some(())?;
+        let fixings = graph.fix(fixings.clone(), fixings.without_cost())?;
+        let share = 1.0 / (graph.symbol_bits + 1) as f64;
+        let centre = fixings
+            .bits()
+            .iter()
+            .map(|&state| [0.0, 1.0, share][state as usize]);
+        Self::near(graph, &fixings, &centre.collect::<Vec<_>>(), control)
     }
 
     /// A codeword, if these bits are the ones of one.
@@ -141,11 +153,12 @@ impl Point {
         best
     }
 
-    pub fn weight(&self) -> Upper {
-        Upper::ratio(
-            self.values.iter().map(|&value| i128::from(value)).sum(),
-            self.scale.into(),
-        )
+    pub fn weight(&self, costs: &Costs) -> Upper {
+        let terms = self.values.iter().zip(costs.all());
+        let sum = terms
+            .map(|(&value, &cost)| i128::from(value) * i128::from(cost))
+            .sum();
+        Upper::ratio(sum, self.scale.into())
     }
 
     /// The cost of the point, where an infinite cost is on a bit that is fixed and counts as 0.

@@ -51,6 +51,18 @@ pub(crate) enum Claim {
     Roots = 7,
     /// The facets of some trellis nodes.
     Facets = 8,
+    /// Words that flip no observable, for the rules of overlap and tie.
+    Overlap = 9,
+    /// The search relies on the rule of ties.
+    Tie = 10,
+    /// The search relies on the rule of pair orbits.
+    PairOrbits = 11,
+    /// A leaf whose ones hold a word that flips no observable.
+    MinimalSupport = 12,
+    /// A leaf below which counting alone closes every branch.
+    Enumeration = 13,
+    /// An observable, and checks that form a graph in which it has no short odd cycle.
+    Cycles = 14,
 }
 
 /// One worker's records, on their way to the recorder if there is one.
@@ -102,8 +114,11 @@ impl<'a> Records<'a> {
         let lower = coarse
             .find(|lower| lower.0 >= wanted)
             .unwrap_or_else(|| prover.lower(graph, problem, dual));
+        let is_box = dual.domain == Domain::Box;
         for (u, &bit) in prover.edges.iter_mut().zip(graph.edge_bits()) {
-            *u *= i64::from(problem.fixings.is_free(bit));
+            *u *= i64::from(
+                problem.fixings.is_free(bit) || is_box && problem.fixings[bit] == Bit::One,
+            );
         }
         self.begin(claim, key);
         // A node with no negative entry, whose coset has the word of all zeros, adds nothing.
@@ -112,9 +127,8 @@ impl<'a> Records<'a> {
                 || graph.violates(node, |bit| problem.fixings[bit] == Bit::One)
         };
         let kept: Vec<usize> = (0..graph.nodes.len()).filter(matters).collect();
-        let cone = dual.domain == Domain::Cone;
         self.numbers.extend([
-            cone.into(),
+            dual.domain as i64,
             prover.shift.into(),
             prover.multiplier,
             kept.len() as i64,
@@ -154,7 +168,7 @@ impl<'a> Records<'a> {
         }
     }
 
-    fn flush(&mut self) {
+    pub fn flush(&mut self) {
         if let Some(recorder) = self.recorder.filter(|_| !self.bytes.is_empty()) {
             (recorder.0)(self.level, &self.bytes);
             self.bytes.clear();

@@ -3,11 +3,11 @@
 use std::collections::{BTreeSet, HashMap};
 use std::sync::Arc;
 
-use super::{FactorGraph, Relaxation};
+use super::{Bit, FactorGraph, Fixings, Relaxation};
 use crate::code::{Alphabet, Lists, MAX_EDGES};
 use crate::error::ensure;
 use crate::trellis::{Trellis, reduce};
-use crate::{Code, Result};
+use crate::{Code, Question, Result};
 
 /// The most independent checks of a node whose sums are listed.
 const MAX_SUMMED_CHECKS: usize = 6;
@@ -156,7 +156,20 @@ impl Builder {
 }
 
 impl Relaxation {
+    /// With a cost of 1 on every symbol.
     pub fn new(code: &Code) -> Result<Self> {
+        Self::build(code, &vec![1; code.length()], false)
+    }
+
+    pub fn of(question: &Question) -> Result<Self> {
+        Self::build(
+            question.code(),
+            question.costs(),
+            question.is_of_stopping_sets(),
+        )
+    }
+
+    fn build(code: &Code, costs: &[u32], of_stopping_sets: bool) -> Result<Self> {
         let alphabet = code.alphabet();
         let symbol_bits = alphabet.size() - 1;
         let mut builder = Builder::default();
@@ -201,8 +214,15 @@ impl Relaxation {
                 Part::Trellis(index) => (places.len() + index) as u32,
             }));
         }
-        let mut graph =
-            FactorGraph::assemble(code.length() * symbol_bits, symbol_bits, nodes, trellises);
+        let costs = costs
+            .iter()
+            .flat_map(|&cost| std::iter::repeat_n(cost, symbol_bits));
+        let free = Fixings::new(
+            vec![Bit::Free; code.length() * symbol_bits],
+            costs.collect(),
+        );
+        let mut graph = FactorGraph::assemble(free, symbol_bits, nodes, trellises);
+        graph.of_stopping_sets = of_stopping_sets;
         graph.dead = graph.dead_bits();
         Ok(Self {
             graph,

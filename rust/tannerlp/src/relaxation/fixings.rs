@@ -1,6 +1,8 @@
 //! Bits that are forced to 0 or 1, and what the nodes then force.
 
-use super::FactorGraph;
+use std::sync::Arc;
+
+use super::{Costs, FactorGraph};
 use crate::trellis::Cost;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -11,28 +13,41 @@ pub(crate) enum Bit {
     Free = 2,
 }
 
-/// The state of every bit. Outside this module it is always closed under propagation: no coset
+/// The state and the cost of every bit. Outside this module the states are always closed under propagation: no coset
 /// is empty, and every free bit takes both values in each of its nodes' cosets.
 #[derive(Debug, Clone)]
 pub(crate) struct Fixings {
     bits: Vec<Bit>,
     ones: Vec<u32>,
+    costs: Arc<Costs>,
 }
 
 impl Fixings {
-    pub(super) fn free(bits: usize) -> Self {
+    pub(super) fn new(bits: Vec<Bit>, costs: Vec<u32>) -> Self {
         Self {
-            bits: vec![Bit::Free; bits],
+            bits,
             ones: Vec::new(),
+            costs: Arc::new(Costs::new(costs)),
         }
     }
 
-    /// The states of the given bits alone, where none is 1.
+    /// The given bits alone, where none is 1.
     pub(super) fn restricted(&self, bits: &[u32]) -> Self {
-        Self {
-            bits: bits.iter().map(|&bit| self[bit]).collect(),
-            ones: Vec::new(),
-        }
+        let own = bits
+            .iter()
+            .map(|&bit| (self[bit], self.costs.of(bit) as u32));
+        let (states, costs) = own.unzip();
+        Self::new(states, costs)
+    }
+
+    /// Takes the states of other fixings of the same graph.
+    pub fn copy_from(&mut self, other: &Self) {
+        self.bits.clone_from(&other.bits);
+        self.ones.clone_from(&other.ones);
+    }
+
+    pub fn costs(&self) -> &Arc<Costs> {
+        &self.costs
     }
 
     pub fn bits(&self) -> &[Bit] {
@@ -49,7 +64,8 @@ impl Fixings {
     }
 
     /// Returns false if the bit already has the other value.
-    fn set(&mut self, bit: u32, one: bool, changed: &mut Vec<u32>) -> bool {
+    #[inline]
+    pub(super) fn set(&mut self, bit: u32, one: bool, changed: &mut Vec<u32>) -> bool {
         let value = if one { Bit::One } else { Bit::Zero };
         if self.is_free(bit) {
             self.bits[bit as usize] = value;
@@ -59,6 +75,14 @@ impl Fixings {
             }
         }
         self[bit] == value
+    }
+
+    /// Frees the bit that was fixed last.
+    #[inline]
+    pub(super) fn unset(&mut self, bit: u32) {
+        if std::mem::replace(&mut self.bits[bit as usize], Bit::Free) == Bit::One {
+            self.ones.pop();
+        }
     }
 }
 
@@ -87,7 +111,7 @@ impl FactorGraph {
 
     pub(super) fn dead_bits(&self) -> Fixings {
         // The zero word satisfies every node, so none of this can fail.
-        let (mut fixings, mut changed) = (Fixings::free(self.bits()), Vec::new());
+        let (mut fixings, mut changed) = (self.dead.clone(), Vec::new());
         for node in 0..self.nodes.len() {
             self.revise(node, &mut fixings, &mut changed);
         }
@@ -110,24 +134,38 @@ impl FactorGraph {
             if slow_nodes.is_empty() {
                 return true;
             }
-            slow_nodes.sort_unstable();
-            slow_nodes.dedup();
-            if !slow_nodes
-                .drain(..)
-                .all(|node| self.revise(node as usize, fixings, &mut changed))
-            {
+            if !self.revise_each(&mut slow_nodes, fixings, &mut changed) {
                 return false;
             }
         }
     }
 
+    /// Revises each of the nodes once, and empties their list.
+    pub(super) fn revise_each(
+        &self,
+        nodes: &mut Vec<u32>,
+        fixings: &mut Fixings,
+        changed: &mut Vec<u32>,
+    ) -> bool {
+        nodes.sort_unstable();
+        nodes.dedup();
+        nodes
+            .drain(..)
+            .all(|node| self.revise(node as usize, fixings, changed))
+    }
+
     /// Fixes the bits that are constant on a node's coset. Returns false if the coset is empty.
-    fn revise(&self, node: usize, fixings: &mut Fixings, changed: &mut Vec<u32>) -> bool {
+    pub(super) fn revise(
+        &self,
+        node: usize,
+        fixings: &mut Fixings,
+        changed: &mut Vec<u32>,
+    ) -> bool {
         let bits = &self.nodes[node];
         let Some(trellis) = self.trellis(node) else {
-            let (mut free, mut last_free, mut odd) = (0, 0, false);
+            let (mut free, mut last_free, mut ones) = (0, 0, 0);
             for &bit in bits {
-                odd ^= fixings[bit] == Bit::One;
+                ones += u32::from(fixings[bit] == Bit::One);
                 if fixings.is_free(bit) {
                     (free, last_free) = (free + 1, bit);
                     if free == 2 {
@@ -135,10 +173,10 @@ impl FactorGraph {
                     }
                 }
             }
-            return if free == 0 {
-                !odd
-            } else {
-                fixings.set(last_free, odd, changed)
+            let (bars_zero, bars_one) = (self.check_bars(ones), self.check_bars(ones + 1));
+            return match free {
+                0 => !bars_zero,
+                _ => !(bars_zero || bars_one) || fixings.set(last_free, bars_zero, changed),
             };
         };
         let mut allowed = self.allowed_symbols(node, fixings);
@@ -189,11 +227,21 @@ impl FactorGraph {
         }
     }
 
+    /// Whether a plain check is violated by this many ones.
+    #[inline]
+    pub fn check_bars(&self, ones: u32) -> bool {
+        if self.of_stopping_sets {
+            ones == 1
+        } else {
+            ones % 2 == 1
+        }
+    }
+
     /// Whether a node is violated when the bits for which `is_one` holds are 1 and the others 0.
     pub fn violates(&self, node: usize, is_one: impl Fn(u32) -> bool) -> bool {
         let bits = &self.nodes[node];
         let Some(trellis) = self.trellis(node) else {
-            return bits.iter().fold(false, |odd, &bit| odd ^ is_one(bit));
+            return self.check_bars(bits.iter().filter(|&&bit| is_one(bit)).count() as u32);
         };
         let mut allowed = Vec::new();
         for bits in bits.chunks_exact(self.symbol_bits) {

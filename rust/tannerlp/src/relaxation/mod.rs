@@ -5,22 +5,28 @@
 //! symbol `i` with value `a` is bit `i·(q − 1) + a − 1`.
 
 mod build;
+mod costs;
 mod faces;
 mod fixings;
 mod hull;
 mod orbits;
 mod problem;
 mod region;
+mod rules;
+mod trail;
 
 use std::ops::Range;
 use std::sync::Arc;
 
+pub(crate) use costs::Costs;
 pub(crate) use faces::{Face, Facets};
 pub(crate) use fixings::{Bit, Fixings};
 pub(crate) use hull::{Mixture, Target};
 pub(crate) use orbits::Orbits;
 pub(crate) use problem::{Domain, Dual, Problem};
 pub(crate) use region::{Explorer, View};
+pub(crate) use rules::Rules;
+pub(crate) use trail::Trail;
 
 use crate::code::Lists;
 use crate::trellis::Trellis;
@@ -63,16 +69,19 @@ pub(crate) struct FactorGraph {
     pub runs: Vec<(usize, Range<usize>)>,
     /// The bits that propagation shows to be 0 in the whole polytope.
     pub dead: Fixings,
+    /// Whether a check only forbids a lone 1. The relaxation is then its cone in the unit box.
+    pub of_stopping_sets: bool,
     trellises: Vec<Arc<Trellis>>,
 }
 
 impl FactorGraph {
     fn assemble(
-        bits: usize,
+        dead: Fixings,
         symbol_bits: usize,
         nodes: Lists,
         trellises: Vec<Arc<Trellis>>,
     ) -> Self {
+        let bits = dead.bits().len();
         let mut runs: Vec<(usize, Range<usize>)> = Vec::new();
         for check in 0..nodes.len() - trellises.len() {
             let edges = nodes.range(check);
@@ -87,13 +96,18 @@ impl FactorGraph {
             nodes,
             symbol_bits,
             runs,
-            dead: Fixings::free(bits),
+            dead,
+            of_stopping_sets: false,
             trellises,
         }
     }
 
     pub fn bits(&self) -> usize {
         self.bit_nodes.len()
+    }
+
+    pub fn costs(&self) -> &Costs {
+        self.dead.costs()
     }
 
     pub fn edges(&self) -> usize {

@@ -6,15 +6,17 @@ use super::{Face, Fixings};
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Domain {
     /// The fundamental polytope. A face enters as a penalty on the costs.
-    Polytope,
-    /// The fundamental cone, with unit costs and no bit fixed to 1. A face is a constraint.
-    Cone,
+    Polytope = 0,
+    /// The fundamental cone, with the bits' own costs and none fixed to 1. A face is a constraint.
+    Cone = 1,
+    /// The fundamental cone in the unit box, which holds every stopping set.
+    Box = 2,
 }
 
 /// Minimise `costs · c` over the points that have the fixed bits and reach the face.
 #[derive(Debug, Clone)]
 pub(crate) struct Problem {
-    /// `None` is a cost of 1 on every bit. Other costs are scaled to a typical size of 1, and
+    /// `None` stands for the bits' own costs. Others are scaled to a typical size of 1, and
     /// lie within [`Problem::MAX_COST`].
     pub costs: Option<Vec<f64>>,
     pub fixings: Fixings,
@@ -38,7 +40,10 @@ impl Problem {
 
     #[inline]
     pub fn cost(&self, bit: usize) -> f64 {
-        self.costs.as_ref().map_or(1.0, |costs| costs[bit])
+        match &self.costs {
+            Some(costs) => costs[bit],
+            None => self.fixings.costs().all()[bit].into(),
+        }
     }
 
     /// The cost of the bits that are fixed to 1.

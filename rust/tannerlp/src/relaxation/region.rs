@@ -110,8 +110,13 @@ impl<'a> Explorer<'a> {
             );
             trellises.extend(whole.trellis(node as usize).cloned());
         }
-        let mut graph = FactorGraph::assemble(self.bits.len(), whole.symbol_bits, nodes, trellises);
-        graph.dead = whole.dead.restricted(&self.bits);
+        let mut graph = FactorGraph::assemble(
+            whole.dead.restricted(&self.bits),
+            whole.symbol_bits,
+            nodes,
+            trellises,
+        );
+        graph.of_stopping_sets = whole.of_stopping_sets;
         Some(Region {
             graph,
             radius,

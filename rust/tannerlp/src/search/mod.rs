@@ -39,7 +39,7 @@ use tree::Subtree;
 pub(crate) const SLICE: Duration = Duration::from_secs(1);
 /// The time given to the search for codewords, as a share of the trees' time.
 const SEARCH_SHARE: f64 = 0.12;
-/// From this mean degree of the checks, a search begins by counting.
+/// From this mean degree of the checks, a search begins by counting. With observables it always does.
 const COUNTED_FROM: usize = 12;
 /// The most checks for which [`Columns`] are made.
 const MAX_COUNTED_CHECKS: usize = 1 << 18;
@@ -71,7 +71,10 @@ pub struct Search {
 /// Whether the methods that need no linear program apply.
 fn may_count(model: &Model) -> bool {
     let graph = model.graph();
-    graph.is_plain() && graph.costs().are_unit && !graph.of_stopping_sets && graph.checks() <= MAX_COUNTED_CHECKS
+    graph.is_plain()
+        && graph.costs().are_unit
+        && !graph.of_stopping_sets
+        && graph.checks() <= MAX_COUNTED_CHECKS
 }
 
 /// The permutations of the symbols that a search finds for a code.
@@ -89,11 +92,26 @@ impl Search {
             None => question.symmetry().clone(),
         };
         let is_fresh = resume.is_none();
-        ensure!(is_fresh || symmetry.generators.iter().all(|map| question.is_kept_by(map)), "the saved search is of another question");
-        let model = Model::new(question, symmetry, Engine::Splitting, options.recorder.clone())?;
+        ensure!(
+            is_fresh
+                || symmetry
+                    .generators
+                    .iter()
+                    .all(|map| question.is_kept_by(map)),
+            "the saved search is of another question"
+        );
+        let model = Model::new(
+            question,
+            symmetry,
+            Engine::Splitting,
+            options.recorder.clone(),
+        )?;
         let mut state = resume.unwrap_or_else(|| first_state(&model, &options));
         state.fit(&model)?;
-        ensure!(state.counts.is_some() == options.count_up_to.is_some(), "a count and a search for the distance cannot resume each other");
+        ensure!(
+            state.counts.is_some() == options.count_up_to.is_some(),
+            "a count and a search for the distance cannot resume each other"
+        );
         // A tree that stopped at its first codeword has not kept it, and cannot list them all.
         if options.all_words && !state.collects && !options.subtrees_only {
             (state.level, state.open) = (0, Vec::new());
@@ -154,8 +172,16 @@ impl Search {
 
     /// A line for a person.
     pub fn progress(&self) -> String {
-        let State { lower, level, nodes, .. } = self.state;
-        let upper = self.state.upper().map_or(String::new(), |upper| format!(" ≤ {upper}"));
+        let State {
+            lower,
+            level,
+            nodes,
+            ..
+        } = self.state;
+        let upper = self
+            .state
+            .upper()
+            .map_or(String::new(), |upper| format!(" ≤ {upper}"));
         format!("{lower} ≤ distance{upper}; searching weight {level}, {nodes} nodes")
     }
 
@@ -174,7 +200,10 @@ impl Search {
         self.model.record_layout(recorder);
         let mut records = Records::new(Some(recorder), 0);
         records.note(Claim::Roots, &self.state.roots, &[]);
-        for (is_used, claim) in [(self.state.ties, Claim::Tie), (self.state.pair_orbits, Claim::PairOrbits)] {
+        for (is_used, claim) in [
+            (self.state.ties, Claim::Tie),
+            (self.state.pair_orbits, Claim::PairOrbits),
+        ] {
             if is_used {
                 records.note(claim, &[], &[]);
             }
@@ -185,7 +214,11 @@ impl Search {
     fn record_stabilizers(&self, records: &mut Records) {
         let rows = self.rules.stabilizers();
         if records.is_on() && rows.len() > 0 {
-            records.note(Claim::Overlap, rows.items(), &Vec::from_iter(rows.iter().map(|row| row.len() as i64)));
+            records.note(
+                Claim::Overlap,
+                rows.items(),
+                &Vec::from_iter(rows.iter().map(|row| row.len() as i64)),
+            );
         }
     }
 
@@ -201,17 +234,24 @@ impl Search {
     }
 
     fn columns(&self) -> &Columns {
-        self.columns.get_or_init(|| Columns::new(self.model.graph()))
+        self.columns
+            .get_or_init(|| Columns::new(self.model.graph()))
     }
 
     /// The highest weight that may have to be searched. `None` when the question is answered.
     fn target(&self) -> Option<usize> {
-        let (lower, total) = (self.state.lower, self.model.graph().costs().total / self.model.graph().symbol_bits);
+        let (lower, total) = (
+            self.state.lower,
+            self.model.graph().costs().total / self.model.graph().symbol_bits,
+        );
         let upper = self.state.upper().unwrap_or(total + 1);
         let target = match (self.options.count_up_to, self.options.at_least) {
             _ if lower > total => return None,
             (Some(most), _) => most.min(total),
-            _ if lower == upper => return (self.options.all_words && !self.has_all_words && upper > 0).then_some(upper),
+            _ if lower == upper => {
+                return (self.options.all_words && !self.has_all_words && upper > 0)
+                    .then_some(upper);
+            }
             (_, Some(goal)) if lower >= goal || upper < goal.min(total + 1) => return None,
             (_, goal) => (goal.map_or(upper, |goal| goal.min(upper)) - 1).max(1),
         };
@@ -225,14 +265,23 @@ impl Search {
     }
 
     fn raise(&mut self, lower: usize) {
-        self.state.lower = self.state.lower.max(self.raised(lower)).min(self.model.question.total_cost() + 1);
+        self.state.lower = self
+            .state
+            .lower
+            .max(self.raised(lower))
+            .min(self.model.question.total_cost() + 1);
     }
 
     fn offer(&mut self, word: Option<Vec<u8>>) {
         let question = &self.model.question;
-        let is_lighter = |word: &Vec<u8>| self.state.upper().is_none_or(|known| question.weight(word) < known);
+        let is_lighter = |word: &Vec<u8>| {
+            self.state
+                .upper()
+                .is_none_or(|known| question.weight(word) < known)
+        };
         if let Some(word) = word.filter(|word| is_lighter(word) && question.counts(word)) {
-            self.state.weight = (!self.model.graph().costs().are_unit).then(|| question.weight(&word));
+            self.state.weight =
+                (!self.model.graph().costs().are_unit).then(|| question.weight(&word));
             self.state.codeword = Some(word);
         }
     }
@@ -240,7 +289,6 @@ impl Search {
 
 fn first_state(model: &Model, options: &Options) -> State {
     let (graph, counts) = (model.graph(), options.count_up_to.is_some());
-    let from = std::env::var("FROM").map_or(COUNTED_FROM, |v| v.parse().unwrap());
     State {
         lower: graph.costs().least.min(1),
         symmetries: model.orbits.permutations.clone(),
@@ -248,7 +296,9 @@ fn first_state(model: &Model, options: &Options) -> State {
         counts: counts.then(Vec::new),
         ties: model.question.observables().is_some() && !options.all_words,
         pair_orbits: graph.is_plain() && !model.orbits.permutations.is_empty() && !counts,
-        counting: may_count(model) && graph.edges() >= from * graph.checks(),
+        counting: may_count(model)
+            && (model.question.observables().is_some()
+                || graph.edges() >= COUNTED_FROM * graph.checks()),
         ..State::default()
     }
 }

@@ -39,7 +39,9 @@ fn lightened(graph: &FactorGraph, observable: &[u32]) -> impl Iterator<Item = u3
     while let Some(bit) = pending.pop() {
         for &check in &graph.bit_nodes[bit as usize] {
             let bits = &graph.nodes[check as usize];
-            if has[bit as usize] && 2 * bits.iter().filter(|&&bit| has[bit as usize]).count() > bits.len() {
+            if has[bit as usize]
+                && 2 * bits.iter().filter(|&&bit| has[bit as usize]).count() > bits.len()
+            {
                 bits.iter().for_each(|&bit| has[bit as usize] ^= true);
                 pending.extend(bits);
             }
@@ -53,7 +55,9 @@ pub(super) fn ordered(model: &Model) -> Vec<u32> {
     let (graph, needed) = (model.graph(), needed(model));
     let mut members = vec![&[][..]; graph.bits()];
     let orbits = model.orbits.members();
-    needed.iter().for_each(|&root| members[root as usize] = &orbits[root as usize]);
+    needed
+        .iter()
+        .for_each(|&root| members[root as usize] = &orbits[root as usize]);
     let mut left: Vec<usize> = graph.nodes.iter().map(<[u32]>::len).collect();
     let symbols = |left: usize| left.div_ceil(graph.symbol_bits).max(1);
     let entry = |root: u32, left: &[usize]| {
@@ -64,10 +68,13 @@ pub(super) fn ordered(model: &Model) -> Vec<u32> {
             .filter(|&left| left <= WIDEST)
             .map(|left| (1 << 16) / left)
             .sum();
-        ((graph.costs().of(root) == 0, graph.degree(root as usize)), urgency, Reverse(root))
+        (
+            (graph.costs().of(root) == 0, graph.degree(root as usize)),
+            urgency,
+            Reverse(root),
+        )
     };
-    let mut queue: BinaryHeap<_> = needed.into_iter().map(|root| entry(root, &left))
-        .collect();
+    let mut queue: BinaryHeap<_> = needed.into_iter().map(|root| entry(root, &left)).collect();
     let mut roots = Vec::new();
     // Urgency only rises, so a root's first entry out of the queue is its latest.
     while let Some((_, _, Reverse(root))) = queue.pop() {

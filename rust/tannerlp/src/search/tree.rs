@@ -93,15 +93,26 @@ impl Tree<'_> {
             Purpose::Find => self.control.stop(),
             Purpose::List => {}
             Purpose::Count => {
-                let (orbit, of_bits) = (&self.rules.orbits[root as usize], &self.model.orbits.of_bits);
-                let inside = ones.iter().filter(|&&bit| of_bits[bit as usize] == orbit[0]).count();
+                let (orbit, of_bits) = (
+                    &self.rules.orbits[root as usize],
+                    &self.model.orbits.of_bits,
+                );
+                let inside = ones
+                    .iter()
+                    .filter(|&&bit| of_bits[bit as usize] == orbit[0])
+                    .count();
                 let weight = self.model.graph().costs().sum(ones.iter().copied());
                 *harvest.tally.entry((weight, inside)).or_default() += orbit.len() as u64;
             }
         }
     }
 
-    fn enumerate(&self, columns: &Columns, mut desk: Desk<Subtree>, mut records: Records) -> Harvest {
+    fn enumerate(
+        &self,
+        columns: &Columns,
+        mut desk: Desk<Subtree>,
+        mut records: Records,
+    ) -> Harvest {
         let (mut enumerator, mut harvest) = (Enumerator::new(self, columns), Harvest::default());
         while !self.control.stopped() && desk.wait() {
             let Some(Subtree { path, .. }) = desk.pop() else {

@@ -78,10 +78,10 @@ pub(crate) trait Solver {
 
 /// How splitting steps.
 ///
-/// Before a dual for unit costs is evaluated on the polytope, it is divided by `1 + θ`, where θ is
-/// the typical amount by which a bit's `Σ u` exceeds 1. The bound loses every such excess in
-/// full, and an unconverged dual has hundreds, while shrinking loses only θ times the weight.
-/// A bit that is held at 1 does not count: its excess is the price of that limit.
+/// Before a dual for the bits' own costs is evaluated on the polytope, it is divided by `1 + θ`,
+/// where θ is the typical share by which a bit's `Σ u` exceeds its cost. The bound loses every such
+/// excess in full, and an unconverged dual has hundreds, while shrinking loses only θ times the
+/// weight. A bit of cost 0 does not count, nor one held at 1: its excess is the price of that limit.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Steps {
     /// ρ, which weighs the dual against the primal.
@@ -102,9 +102,10 @@ impl Engine {
         graph: &'a FactorGraph,
         domain: Domain,
         need: Need,
-        steps: Steps,
+        mut steps: Steps,
         control: &Control,
     ) -> Box<dyn Solver + 'a> {
+        steps.rho *= graph.costs().typical;
         match self {
             Self::DualAscent(schedule) => Box::new(ascent::Ascent::new(graph, schedule)),
             _ if need == Need::Throughput && self.batches(graph) => {

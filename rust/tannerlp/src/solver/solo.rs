@@ -36,7 +36,7 @@ pub(super) struct Solo<'a> {
     fixings: Fixings,
     costs: Vec<f64>,
     fixed_cost: f64,
-    /// Whether the costs are all 1.
+    /// Whether the costs are the bits' own.
     shrinks: bool,
     face: FaceStep,
     rho: f64,
@@ -61,7 +61,7 @@ impl<'a> Solo<'a> {
             fn run<L: Lanes<Scalar = f64>>(self) -> CheckProjection {
                 match self.0 {
                     Domain::Cone => project_checks::<L, true>,
-                    Domain::Polytope => project_checks::<L, false>,
+                    _ => project_checks::<L, false>,
                 }
             }
         }
@@ -353,8 +353,12 @@ impl Solver for Solo<'_> {
             let counts = |(bit, x): (&Bit, &f64)| {
                 *bit == Bit::Free && (*x < 0.5 || self.domain == Domain::Cone)
             };
-            let counted = loads.iter().zip(states).filter(|(_, state)| counts(*state));
-            let excesses = counted.map(|(load, _)| (load - 1.0).max(0.0));
+            let counted = loads
+                .iter()
+                .zip(&self.costs)
+                .zip(states)
+                .filter(|((_, cost), state)| **cost > 0.0 && counts(*state));
+            let excesses = counted.map(|((load, cost), _)| (load / cost - 1.0).max(0.0));
             let (total, squares) = excesses.fold((FLUSH, 0.0), |(total, squares), excess| {
                 (total + excess, squares + excess * excess)
             });

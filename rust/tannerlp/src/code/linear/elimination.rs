@@ -58,10 +58,9 @@ impl Elimination {
         }
     }
 
-    /// Whether the code is binary and the all-ones word is a sum of rows.
-    pub fn spans_all_ones(&self) -> bool {
-        let mut ones = vec![1; self.triangle.matrix.length];
-        matches!(&self.dense, Dense::Binary(inverse) if inverse.spans(&self.triangle, &mut ones))
+    /// Whether the code is binary and this vector is a sum of rows.
+    pub fn spans(&self, mut form: Vec<u8>) -> bool {
+        matches!(&self.dense, Dense::Binary(inverse) if inverse.spans(&self.triangle, &mut form))
     }
 
     /// How many words cost about as much as one.

@@ -121,14 +121,15 @@ impl Code {
         Ok(words)
     }
 
-    /// Whether the code is binary and every codeword has even weight.
-    pub(crate) fn has_even_weights(&self, control: &Control) -> Result<bool> {
+    /// Whether the code is binary and every codeword has an even weight under these costs.
+    pub(crate) fn has_even_weights(&self, costs: &[u32], control: &Control) -> Result<bool> {
         if self.alphabet.size() != 2 {
             return Ok(false);
         }
-        let mut odd = vec![false; self.length];
-        self.rows().flatten().for_each(|(at, _)| odd[at] ^= true);
-        Ok(!odd.contains(&false) || self.elimination(control)?.spans_all_ones())
+        let parities: Vec<u8> = costs.iter().map(|cost| (cost % 2) as u8).collect();
+        let mut sum = vec![0; self.length];
+        self.rows().flatten().for_each(|(at, _)| sum[at] ^= 1);
+        Ok(sum == parities || self.elimination(control)?.spans(parities))
     }
 
     /// Whether zero is the only codeword.

@@ -38,6 +38,7 @@ struct Search<'a> {
 pub(super) fn extend(
     generators: &mut Vec<Vec<u32>>,
     matrix: &Matrix,
+    colours: &[u32],
     holds: &dyn Fn(&[u32]) -> bool,
 ) {
     let pass = matrix.coefficients.len() + matrix.length + matrix.rows.len();
@@ -45,6 +46,7 @@ pub(super) fn extend(
         return;
     }
     let mut partition = Partition::new(matrix);
+    partition.colour(colours);
     let Some(levels) = first_path(&mut partition, matrix.length) else {
         return;
     };

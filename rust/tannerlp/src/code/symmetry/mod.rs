@@ -7,7 +7,7 @@ mod tests;
 
 use std::collections::{HashMap, HashSet};
 
-use super::{Code, Matrix};
+use super::{Code, Lists, Matrix};
 use crate::Result;
 use crate::code::Classes;
 use crate::error::ensure;
@@ -25,7 +25,16 @@ impl Symmetry {
     /// The longest circulant shift of each layout, the user's permutations that still hold, and
     /// what a bounded search adds. The result is the same on every run and machine.
     pub fn of(code: &Code) -> Self {
-        code.symmetry.get_or_init(|| Self::find(code)).clone()
+        code.symmetry
+            .get_or_init(|| Self::keeping(code, &[], &Lists::default(), &|_| true))
+            .clone()
+    }
+
+    pub fn orbit_count(&self) -> usize {
+        (0..)
+            .zip(&self.symbol_orbits)
+            .filter(|(symbol, least)| symbol == *least)
+            .count()
     }
 
     /// Exactly these generators, each checked.
@@ -40,13 +49,27 @@ impl Symmetry {
         })
     }
 
-    fn find(code: &Code) -> Self {
+    /// The same among the permutations that keep the `costs`, if there are any. `keeps` tests that.
+    /// `guides` are rows that such permutations are likely to map to each other.
+    pub fn keeping(
+        code: &Code,
+        costs: &[u32],
+        guides: &Lists,
+        keeps: &dyn Fn(&[u32]) -> bool,
+    ) -> Self {
         let index = NodeIndex::new(code, &code.merged);
-        let holds = |map: &[u32]| index.check(|symbol| map[symbol] as usize).is_ok();
+        let holds = |map: &[u32]| index.check(|symbol| map[symbol] as usize).is_ok() && keeps(map);
         let shifts = LAYOUTS.iter().filter_map(|&layout| {
-            let size = index.longest_shift(layout)?;
-            let shift = |symbol| layout.shift(code.length, size, symbol) as u32;
-            Some((0..code.length).map(shift).collect())
+            let longest = index.longest_shift(layout)?;
+            let sizes = (2..=longest)
+                .rev()
+                .filter(|&size| longest.is_multiple_of(size));
+            let shift = |size| {
+                (0..code.length)
+                    .map(|symbol| layout.shift(code.length, size, symbol) as u32)
+                    .collect()
+            };
+            sizes.map(shift).find(|map: &Vec<u32>| holds(map))
         });
         let narrow = |map: &Vec<usize>| Vec::from_iter(map.iter().map(|&image| image as u32));
         let given = code.symmetries.iter().map(narrow).filter(|map| holds(map));
@@ -57,7 +80,7 @@ impl Symmetry {
             }
         }
         if let Ok(matrix) = Matrix::of(code) {
-            automorphisms::extend(&mut generators, &matrix, &holds);
+            automorphisms::extend(&mut generators, &matrix.with_rows(guides, 0), costs, &holds);
         }
         Self {
             symbol_orbits: orbits_of(generators.iter(), code.length),

@@ -69,6 +69,15 @@ impl Partition {
         }
     }
 
+    /// Parts the columns by their colours, before any refinement.
+    pub fn colour(&mut self, colours: &[u32]) {
+        let mut columns: Vec<(u32, u32)> = colours.iter().copied().zip(0..).collect();
+        columns.sort_unstable();
+        for class in columns.chunk_by(|a, b| a.0 == b.0) {
+            self.split_off(0, class.iter().map(|&(_, column)| column));
+        }
+    }
+
     pub fn order(&self) -> &[u32] {
         &self.order
     }

@@ -38,7 +38,7 @@ pub(super) fn new<'a>(
 
         fn run<L: Lanes<Scalar = f32>>(self) -> Self::Output {
             match self.1 {
-                Domain::Cone => Box::new(Batch::<L, true>::new(self.0, self.2)),
+                Domain::Cone | Domain::Box => Box::new(Batch::<L, true>::new(self.0, self.2)),
                 Domain::Polytope => Box::new(Batch::<L, false>::new(self.0, self.2)),
             }
         }
@@ -52,7 +52,7 @@ struct Slot {
     face: FaceStep,
     /// The cost of the bits that are fixed to 1.
     fixed_cost: f64,
-    /// The fixings that the lane's biases stand for, if its costs are all 1.
+    /// The fixings that the lane's biases stand for, if its costs are the bits' own.
     loaded: Vec<Bit>,
     estimate: Estimate,
 }
@@ -77,11 +77,13 @@ struct Batch<'a, L, const CONE: bool> {
     /// `−γ/ρ`.
     biases: Vec<L>,
     inverse_degrees: Vec<f32>,
+    /// 0 for a bit without a cost.
+    inverse_costs: Vec<f32>,
     /// 0 in the lanes that start cold in the next round, and 1 in the others.
     warm: L,
     /// The factor on each lane's dual.
     shrink: L,
-    /// 1 in the lanes whose costs are all 1, and 0 in the others.
+    /// 1 in the lanes whose costs are the bits' own, and 0 in the others.
     shrinks: L,
     slots: Vec<Slot>,
     scratch: Vec<L>,
@@ -93,9 +95,9 @@ impl<'a, L: Lanes<Scalar = f32>, const CONE: bool> Batch<'a, L, CONE> {
 
     fn new(graph: &'a FactorGraph, steps: Steps) -> Self {
         let zero = L::splat(0.0);
-        let bias = |&bit| {
+        let bias = |(&bit, &cost): (&Bit, &u32)| {
             L::splat(if bit == Bit::Free {
-                -1.0 / steps.rho
+                -f64::from(cost) / steps.rho
             } else {
                 -f64::from(FIXING)
             })
@@ -113,7 +115,19 @@ impl<'a, L: Lanes<Scalar = f32>, const CONE: bool> Batch<'a, L, CONE> {
                 };
                 graph.bits()
             ],
-            biases: graph.dead.bits().iter().map(bias).collect(),
+            biases: graph
+                .dead
+                .bits()
+                .iter()
+                .zip(graph.costs().all())
+                .map(bias)
+                .collect(),
+            inverse_costs: graph
+                .costs()
+                .all()
+                .iter()
+                .map(|&cost| if cost == 0 { 0.0 } else { 1.0 / cost as f32 })
+                .collect(),
             inverse_degrees: (0..graph.bits())
                 .map(|bit| 1.0 / (graph.degree(bit) as f32).max(1e-6))
                 .collect(),
@@ -122,6 +136,15 @@ impl<'a, L: Lanes<Scalar = f32>, const CONE: bool> Batch<'a, L, CONE> {
             shrinks: L::splat(1.0),
             slots: vec![Slot::default(); L::WIDTH],
             scratch: vec![zero; widest],
+        }
+    }
+
+    /// Where `x` is clipped from above.
+    fn ceiling(&self) -> f64 {
+        match self.steps.domain {
+            Domain::Box => 1.0,
+            _ if CONE => FIXED,
+            _ => 0.5,
         }
     }
 
@@ -195,7 +218,7 @@ impl<'a, L: Lanes<Scalar = f32>, const CONE: bool> Batch<'a, L, CONE> {
         let relaxation = self.steps.relaxation;
         let (low, high) = (
             L::splat(relaxation * Self::ORIGIN),
-            L::splat(relaxation * 0.5),
+            L::splat(relaxation * self.ceiling()),
         );
         let bits = self
             .variables
@@ -204,7 +227,7 @@ impl<'a, L: Lanes<Scalar = f32>, const CONE: bool> Batch<'a, L, CONE> {
             .zip(&self.inverse_degrees);
         for ((variable, &bias), &inverse) in bits {
             let pull = (variable.sum * L::splat((inverse * relaxation as f32).into())).max(low);
-            variable.pull = if CONE { pull } else { pull.min(high) };
+            variable.pull = pull.min(high);
             variable.sum = bias;
         }
     }
@@ -234,7 +257,7 @@ impl<L: Lanes<Scalar = f32>, const CONE: bool> Solver for Batch<'_, L, CONE> {
 
     fn load(&mut self, lane: usize, problem: &Problem, start: Start) {
         let slot = &mut self.slots[lane];
-        if CONE {
+        if CONE && self.steps.domain != Domain::Box {
             slot.face = FaceStep::of(problem);
         } else {
             let scale = -1.0 / self.steps.rho;
@@ -286,10 +309,10 @@ impl<L: Lanes<Scalar = f32>, const CONE: bool> Solver for Batch<'_, L, CONE> {
             #[inline(always)]
             || {
                 self.end();
-                if self.steps.domain == Domain::Cone {
-                    self.estimate_on_cone()
-                } else {
-                    self.estimate_on_polytope()
+                match self.steps.domain {
+                    Domain::Cone => self.estimate_on_cone(),
+                    Domain::Box => self.estimate_on_box(),
+                    Domain::Polytope => self.estimate_on_polytope(),
                 }
             },
         );

@@ -1,0 +1,168 @@
+"""One question's claims, against its records."""
+
+import math
+from collections.abc import Iterable
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from . import linear, reader
+from .cases import Cases
+from .reader import Ints, Key, require
+from .relaxation import Relaxation
+from .trees import PlainTree, Tree, TrellisTree
+from .words import Words
+
+if TYPE_CHECKING:
+    from .._question import Question
+
+
+class Proved(NamedTuple):
+    fractional: float | None
+    check: float | None
+    lower: float
+    upper: int | None
+
+
+class Audit:
+    """Takes the layout and the rules by `note`, and then the duals of faces by `evaluate`.
+
+    A subclass says where the leaves of a tree come from.
+    """
+
+    def __init__(self, question: "Question", merged: Iterable[Iterable[int]]) -> None:
+        self.question, self.merged = question, list(map(list, merged))
+        self.notes: dict[int, list[tuple[Key, Ints]]] = {kind: [] for kind in reader.NOTES}
+        self.root_bounds: list[int] = []
+        """What an earlier run has shown of each root's bit."""
+
+    def check_tree(self, level: int, weight: int) -> None:
+        """Require that the tree of this level rules out this weight."""
+        raise NotImplementedError
+
+    def note(self, kind: int, key: Key, body: Ints) -> None:
+        if kind in self.notes:
+            self.notes[kind].append((key, body.copy()))
+
+    def evaluate(self, kind: int, key: Key, body: Ints) -> None:
+        if 0 <= kind <= reader.WORD:
+            require(not self.question.stopping, "a face says nothing of stopping sets")
+            self.cases.add(kind, key, body)
+
+    def _keys(self, kind: int) -> list[Key]:
+        return [key for key, _ in self.notes[kind]]
+
+    @cached_property
+    def words(self) -> Words:
+        return Words(self.question, Relaxation(self.question, self.merged, self._keys(reader.NODE)))
+
+    @cached_property
+    def cases(self) -> Cases:
+        lp, facets = self.words.lp, dict[int, list[list[int]]]()
+        for nodes, body in self.notes[reader.FACETS]:
+            facets |= dict.fromkeys(nodes, body.reshape(-1, 1 + len(lp.nodes[nodes[0]])).tolist())
+        cases = Cases(lp, self._keys(reader.SYMMETRY), facets)
+        for images in cases.permutations:
+            self.words.check_symmetry(images)
+        return cases
+
+    @cached_property
+    def roots(self) -> list[list[int]]:
+        """Each root's bit, and then the rest of its orbit. A word can be moved on to the root of
+        the first orbit that it meets, and every word must meet one."""
+        (roots,), orbit = self._keys(reader.ROOTS), self.cases.orbit.tolist()
+        members: dict[int, list[int]] = {orbit[root]: [root] for root in roots}
+        require(len(members) == len(roots), "two roots are in one orbit")
+        rest = []
+        for bit, least in enumerate(orbit):
+            if least not in members:
+                rest.append(bit)
+            elif bit != members[least][0]:
+                members[least].append(bit)
+        is_whole = not rest or (self.question._is_quantum and self.words.none_within(rest))
+        require(is_whole, "the roots miss an orbit")
+        return list(members.values())
+
+    def tree(self, weight: int, covered: Iterable[list[int]] = ()) -> Tree:
+        if self.words.lp.others:
+            return TrellisTree(self.words.lp, self.roots, weight, covered)
+        return self._plain_tree(weight, list(covered))
+
+    def _plain_tree(self, weight: int, covered: list[list[int]]) -> PlainTree:
+        stabilizers, observables = [], self.words.observables
+        for bits, sizes in self.notes[reader.OVERLAP]:
+            ends = sizes.cumsum().tolist()
+            stabilizers += [bits[start:end] for start, end in zip([0, *ends], ends, strict=False)]
+        statement = {
+            "costs": self.words.costs,
+            "checks": self.words.lp.nodes,
+            "stopping": self.question.stopping,
+            "observables": None if observables is None else list(map(linear.support, observables)),
+            "symmetries": self.cases.permutations,
+            "roots": self.roots,
+            "stabilizers": [row for row in stabilizers if row],
+            "ties": bool(self.notes[reader.TIE]),
+            "pair_orbits": bool(self.notes[reader.PAIR_ORBITS]),
+        }
+        return PlainTree(statement, weight, covered)
+
+    def bound_of_root(self, rank: int) -> float:
+        """No word with this root's bit is lighter."""
+        earlier = self.root_bounds[rank] if rank < len(self.root_bounds) else 0
+        return max(
+            earlier,
+            0
+            if self.question.stopping
+            else math.ceil(min(self.cases.at_one(self.roots[rank][0]), 2**62)),
+        )
+
+    def require_whole(self, tree: Tree, weight: int) -> None:
+        covered = {path[0] for path in tree.covered() if len(path) == 1}
+        for rank in range(len(self.roots)):
+            is_closed = rank in covered or self.bound_of_root(rank) > weight
+            require(is_closed, f"a leaf is missing below root {rank}")
+
+    def proved(self, claims: dict[str, Any]) -> Proved:
+        """The claims, each of which must hold."""
+        words, cases = self.words, self.cases
+        fractional, check = (
+            _claim(claims, name) for name in ("fractional_distance", "check_bound")
+        )
+        require(not self.question.stopping or fractional is check is None, "a claim is misplaced")
+        if fractional is not None:
+            cases.check_fractional_distance(fractional)
+        # A point with a bit at 1, such as a codeword, lies on a face that misses zero.
+        if check is not None and check > (fractional or 0):
+            cases.check_words(check)
+        total = sum(words.costs)
+        lower = max(_claim(claims, "minimum_distance") or 0, min(1, *words.costs))
+        weight = total if lower > total else math.ceil(lower) - 1
+        if weight >= max(fractional or 0, check or 0):
+            self._rule_out(weight, claims["level"])
+        word = claims["codeword"]
+        upper = None if word is None else words.weight(word, claims["values"])
+        return Proved(fractional, check, math.inf if weight == total else weight + 1, upper)
+
+    def _rule_out(self, weight: int, level: int) -> None:
+        """No word that counts is this light."""
+        words = self.words
+        if weight == sum(words.costs) and words.none_within(range(words.length)):
+            return
+        if weight % 2 and level != weight and words.are_even():
+            weight -= 1
+        if weight == 0:
+            costless = [symbol for symbol, cost in enumerate(words.costs) if not cost]
+            require(not costless or words.none_within(costless), "a word has weight 0")
+        elif level < weight and words.observables and self.notes[reader.CYCLES]:
+            forms = map(linear.vector, self._keys(reader.CYCLES))
+            require(words.are_spanned(words.observables, forms), "the cycles miss an observable")
+            checker = self._plain_tree(weight, [])
+            for form, checks in self.notes[reader.CYCLES]:
+                checker.check_cycles(form, checks.tolist())
+        else:
+            self.check_tree(level, weight)
+
+
+def _claim(claims: dict[str, Any], name: str) -> float | None:
+    value = float(claims[name]) if name in claims else None
+    require(value is None or value >= 0, "a claim is not a weight")
+    return value

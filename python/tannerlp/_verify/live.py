@@ -1,0 +1,75 @@
+"""Checks the records of a search while it runs, and keeps none of them."""
+
+import threading
+from typing import TYPE_CHECKING, Any
+
+from . import reader
+from .audit import Audit
+from .reader import MALFORMED, Rejected
+from .trees import Tree
+
+if TYPE_CHECKING:
+    from .._question import Question
+
+
+class Live(Audit):
+    """A tree that meets a word is given up, so a flaw counts only in one that is relied on."""
+
+    def __init__(self, question: "Question", saved: dict[str, Any] | None) -> None:
+        super().__init__(question, question.code.merged)
+        saved = saved or {"passed": 0, "level": 0, "roots": [], "covered": []}
+        self.passed: int = saved["passed"]
+        """The highest weight that a whole tree has ruled out."""
+        self.level, self.root_bounds = saved["level"], saved["roots"]
+        self._covered: list[list[int]] = saved["covered"]
+        self._tree: Tree | None = None
+        self._flaws: dict[int, str] = {}
+        self._lock = threading.Lock()
+
+    def add(self, level: int, records: bytes) -> None:
+        """Worker threads call this at the same time."""
+        try:
+            with self._lock:
+                if level == 0:
+                    for record in reader.parse(records):
+                        self.note(*record)
+                        self.evaluate(*record)
+                    return
+                if level != self.level:
+                    self._conclude()
+                    self.level, self._tree, self._covered = level, None, []
+                tree = self._present()
+            tree.check(records)
+        except Rejected as reason:
+            self._flaws.setdefault(level, str(reason))
+        except MALFORMED:
+            self._flaws.setdefault(level, "a record is malformed")
+
+    def _present(self) -> Tree:
+        self._tree = self._tree or self.tree(self.level, self._covered)
+        return self._tree
+
+    def _conclude(self) -> None:
+        if self.level > self.passed and self.level not in self._flaws:
+            try:
+                self.require_whole(self._present(), self.level)
+            except Rejected:
+                return
+            self.passed = self.level
+
+    def check_tree(self, level: int, weight: int) -> None:
+        self._conclude()
+        if weight > self.passed:
+            if flaw := self._flaws.get(0) or self._flaws.get(level):
+                raise Rejected(flaw)
+            self.require_whole(self.tree(weight), weight)
+
+    def saved(self) -> dict[str, Any]:
+        """What a checkpoint keeps, so that the check can go on with the search."""
+        roots = range(len(self.roots)) if self.root_bounds or self.cases.proved else ()
+        return {
+            "passed": self.passed,
+            "level": self.level,
+            "roots": [self.bound_of_root(rank) for rank in roots],
+            "covered": self._tree.covered() if self._tree else self._covered,
+        }

@@ -1,0 +1,280 @@
+//! The bits that a path of a search fixes, with undo. A step costs what it changes.
+
+use super::rules::Pairs;
+use super::{Bit, FactorGraph, Fixings, Orbits, Rules};
+
+#[derive(Clone, Copy)]
+struct Tally {
+    free: u32,
+    ones: u32,
+}
+
+/// A path is the number of a root, and then `2·bit + value` for each branching.
+pub(crate) struct Trail<'a> {
+    graph: &'a FactorGraph,
+    orbits: &'a Orbits,
+    rules: &'a Rules,
+    fixings: Fixings,
+    /// The fixed bits in order. The first `counted` are in `tallies` and have a stamp.
+    log: Vec<u32>,
+    counted: usize,
+    tallies: Vec<Tally>,
+    /// Twice a bit's place in the log, and 1 more unless the path chose it to be 1.
+    stamps: Vec<u32>,
+    path: Vec<u32>,
+    /// The length of the log before each step, and before each earlier root's orbit.
+    marks: Vec<usize>,
+    root_marks: Vec<usize>,
+    /// The shortest length at which the path leaves no word.
+    conflict: Option<usize>,
+    /// The pairs that each of the root's first branchings ruled out, while all chose 0.
+    spine: Vec<Pairs>,
+    /// The same pairs, by bit.
+    partners: Vec<Vec<u32>>,
+}
+
+impl<'a> Trail<'a> {
+    pub fn new(graph: &'a FactorGraph, orbits: &'a Orbits, rules: &'a Rules) -> Self {
+        let free =
+            |bits: &[u32]| bits.iter().filter(|&&bit| graph.dead.is_free(bit)).count() as u32;
+        Self {
+            graph,
+            orbits,
+            rules,
+            fixings: graph.dead.clone(),
+            log: Vec::new(),
+            counted: 0,
+            tallies: graph
+                .nodes
+                .iter()
+                .map(|bits| Tally {
+                    free: free(bits),
+                    ones: 0,
+                })
+                .collect(),
+            stamps: vec![u32::MAX; graph.bits()],
+            path: Vec::new(),
+            marks: Vec::new(),
+            root_marks: Vec::new(),
+            conflict: None,
+            spine: Vec::new(),
+            partners: vec![Vec::new(); if rules.pair_orbits { graph.bits() } else { 0 }],
+        }
+    }
+
+    pub fn path(&self) -> &[u32] {
+        &self.path
+    }
+
+    pub fn fixings(&self) -> &Fixings {
+        &self.fixings
+    }
+
+    /// Whether propagation has left any word. The fixings mean nothing otherwise.
+    pub fn is_consistent(&self) -> bool {
+        self.conflict.is_none()
+    }
+
+    #[inline]
+    pub fn free_in(&self, node: u32) -> u32 {
+        self.tallies[node as usize].free
+    }
+
+    /// Lists the nodes that the ones would violate if every free bit were 0.
+    pub fn violated(&self, nodes: &mut Vec<u32>) {
+        let graph = self.graph;
+        nodes.clear();
+        for &bit in self.fixings.ones() {
+            for &node in &graph.bit_nodes[bit as usize] {
+                let ones = self.tallies[node as usize].ones;
+                let is_violated = match node as usize >= graph.checks() {
+                    true => graph.violates(node as usize, |bit| self.fixings[bit] == Bit::One),
+                    false => graph.check_bars(ones),
+                };
+                if is_violated && (ones == 1 || !nodes.contains(&node)) {
+                    nodes.push(node);
+                }
+            }
+        }
+    }
+
+    /// Moves to a path, from where it parts from the present one.
+    pub fn goto(&mut self, path: &[u32]) {
+        let common = self
+            .path
+            .iter()
+            .zip(path)
+            .take_while(|(a, b)| a == b)
+            .count();
+        self.back(common);
+        if common == 0 {
+            self.begin(path[0] as usize);
+        }
+        path[self.path.len()..]
+            .iter()
+            .for_each(|&step| _ = self.push(step));
+    }
+
+    fn begin(&mut self, root: usize) {
+        let orbits = &self.rules.orbits;
+        if let Some(&mark) = self.root_marks.get(root) {
+            self.undo(mark);
+            self.root_marks.truncate(root);
+        }
+        for earlier in self.root_marks.len()..root {
+            self.root_marks.push(self.log.len());
+            // Zeros alone force only zeros.
+            orbits[earlier]
+                .iter()
+                .for_each(|&bit| _ = self.set(bit, false));
+            self.propagate(usize::MAX);
+        }
+        self.step(root as u32, orbits[root][0], true);
+    }
+
+    /// Takes one more branching, and returns whether any word is left.
+    #[inline]
+    pub fn push(&mut self, step: u32) -> bool {
+        self.step(step, step / 2, step % 2 == 1)
+    }
+
+    fn step(&mut self, name: u32, bit: u32, one: bool) -> bool {
+        let mark = self.log.len();
+        let is_on_spine = self.rules.pair_orbits && !one && self.path.len() == 1 + self.spine.len();
+        self.path.push(name);
+        self.marks.push(mark);
+        let chosen = if one && self.fixings.is_free(bit) {
+            mark
+        } else {
+            usize::MAX
+        };
+        if self.is_consistent()
+            && !(self.set(bit, one)
+                && (!is_on_spine || self.part_from_root(bit))
+                && self.propagate(chosen))
+        {
+            self.conflict = Some(self.path.len());
+        }
+        self.is_consistent()
+    }
+
+    /// Rules out each image of the pair of this bit and the root.
+    fn part_from_root(&mut self, bit: u32) -> bool {
+        let root = self.rules.orbits[self.path[0] as usize][0];
+        let pairs = self.rules.images(self.orbits, [root, bit]);
+        for &[a, b] in pairs.iter() {
+            self.partners[a as usize].push(b);
+            self.partners[b as usize].push(a);
+        }
+        self.spine.push(pairs);
+        (0..self.fixings.ones().len()).all(|k| self.clear_partners(self.fixings.ones()[k]))
+    }
+
+    /// Keeps this many steps of the path.
+    #[inline]
+    pub fn back(&mut self, length: usize) {
+        let Some(&mark) = self.marks.get(length) else {
+            return;
+        };
+        self.undo(mark);
+        self.path.truncate(length);
+        self.marks.truncate(length);
+        self.conflict = self.conflict.filter(|&conflict| conflict <= length);
+        while self.spine.len() >= length
+            && let Some(pairs) = self.spine.pop()
+        {
+            pairs
+                .iter()
+                .flatten()
+                .for_each(|&bit| _ = self.partners[bit as usize].pop());
+        }
+    }
+
+    fn undo(&mut self, mark: usize) {
+        for (place, &bit) in self.log.iter().enumerate().skip(mark).rev() {
+            if place < self.counted {
+                let one = u32::from(self.fixings[bit] == Bit::One);
+                for &node in &self.graph.bit_nodes[bit as usize] {
+                    let tally = &mut self.tallies[node as usize];
+                    (tally.free, tally.ones) = (tally.free + 1, tally.ones - one);
+                }
+                self.stamps[bit as usize] = u32::MAX;
+            }
+            self.fixings.unset(bit);
+        }
+        self.log.truncate(mark);
+        self.counted = self.counted.min(mark);
+    }
+
+    #[inline]
+    fn set(&mut self, bit: u32, one: bool) -> bool {
+        self.fixings.set(bit, one, &mut self.log)
+    }
+
+    /// Applies the nodes and the rules until nothing changes. `chosen` is the place in the log
+    /// of a bit that the path chose to be 1.
+    fn propagate(&mut self, chosen: usize) -> bool {
+        let (graph, mut slow_nodes) = (self.graph, Vec::new());
+        loop {
+            while let Some(&bit) = self.log.get(self.counted) {
+                self.stamps[bit as usize] =
+                    2 * self.counted as u32 + u32::from(self.counted != chosen);
+                self.counted += 1;
+                let (one, mut holds) = (self.fixings[bit] == Bit::One, true);
+                for &node in &graph.bit_nodes[bit as usize] {
+                    let tally = &mut self.tallies[node as usize];
+                    (tally.free, tally.ones) = (tally.free - 1, tally.ones + u32::from(one));
+                    if node as usize >= graph.checks() {
+                        slow_nodes.push(node);
+                    } else if tally.free <= 1 {
+                        holds &= graph.revise(node as usize, &mut self.fixings, &mut self.log);
+                    }
+                }
+                if !holds || one && !(self.clear_partners(bit) && self.limit_overlaps(bit)) {
+                    return false;
+                }
+            }
+            if slow_nodes.is_empty() {
+                return true;
+            }
+            if !graph.revise_each(&mut slow_nodes, &mut self.fixings, &mut self.log) {
+                return false;
+            }
+        }
+    }
+
+    fn clear_partners(&mut self, one: u32) -> bool {
+        let mut partners = self.partners.get(one as usize).into_iter().flatten();
+        partners.all(|&bit| self.fixings.set(bit, false, &mut self.log))
+    }
+
+    /// Keeps the word within half of each stabilizer that this 1 is in. A tie is allowed only
+    /// where the stabilizer's first fixed bit was chosen to be 1.
+    fn limit_overlaps(&mut self, one: u32) -> bool {
+        let (rules, costs) = (self.rules, self.graph.costs());
+        if rules.weights.is_empty() {
+            return true;
+        }
+        for &row in &rules.of_bits[one as usize] {
+            let bits = &rules.stabilizers[row as usize];
+            let (mut overlap, mut first) = (0, u32::MAX);
+            for &bit in bits {
+                overlap += usize::from(self.fixings[bit] == Bit::One) * costs.of(bit);
+                first = first.min(self.stamps[bit as usize]);
+            }
+            let half =
+                (rules.weights[row as usize] - usize::from(rules.ties && first % 2 == 1)) / 2;
+            if overlap > half {
+                return false;
+            }
+            if overlap == half || !costs.are_unit {
+                for &bit in bits {
+                    if self.fixings.is_free(bit) && overlap + costs.of(bit) > half {
+                        self.set(bit, false);
+                    }
+                }
+            }
+        }
+        true
+    }
+}

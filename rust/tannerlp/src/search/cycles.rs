@@ -1,0 +1,177 @@
+//! Shortest cycles, where the checks or one basis of them form a graph.
+//!
+//! Dropping checks only relaxes a question. If no bit is in more than two of those that are kept,
+//! the bits are edges, and a word that flips an observable holds a cycle that flips it.
+
+use std::collections::VecDeque;
+
+use super::columns::Columns;
+use crate::Control;
+use crate::code::{Classes, Lists};
+use crate::proof::{Claim, Records};
+use crate::question::Observables;
+use crate::relaxation::FactorGraph;
+
+/// A bit in more checks than this is not tried as the union of two others.
+const MAX_SPLIT: usize = 8;
+
+/// A bound on the words that flip any observable, and the cycles that are words of the code.
+pub(super) fn bound(
+    graph: &FactorGraph,
+    columns: &Columns,
+    observables: &Observables,
+    records: &mut Records,
+    control: &Control,
+) -> Option<(usize, Vec<Vec<u32>>)> {
+    let (parts, is_primitive) = parts(graph, columns);
+    let (mut lower, mut words) = (usize::MAX, Vec::new());
+    for row in observables.rows.iter() {
+        let firsts = row
+            .iter()
+            .filter(|&&bit| is_primitive[bit as usize])
+            .filter_map(|&bit| graph.bit_nodes[bit as usize].first());
+        let mut touched: Vec<u32> = firsts.map(|&check| parts[check as usize]).collect();
+        touched.sort_unstable();
+        touched.dedup();
+        let everything = Some(vec![true; parts.len()]);
+        let choices = [touched.as_slice()].into_iter().chain(touched.chunks(1));
+        let choices = choices.map(|names| {
+            parts
+                .iter()
+                .map(|part| names.binary_search(part).is_ok())
+                .collect()
+        });
+        let (kept, edges) = everything
+            .into_iter()
+            .chain(choices)
+            .find_map(|kept: Vec<bool>| {
+                let edges = Edges::new(graph, &kept, row)?;
+                Some((kept, edges))
+            })?;
+        let cycle = edges.shortest_cycle(|_| true, control)?;
+        lower = lower.min(cycle.map_or(usize::MAX, |cycle| cycle.len()));
+        let is_whole = |bit: u32| {
+            graph.bit_nodes[bit as usize]
+                .iter()
+                .all(|&check| kept[check as usize])
+        };
+        words.extend(edges.shortest_cycle(is_whole, control)?);
+        let checks: Vec<i64> = (0..)
+            .zip(&kept)
+            .filter(|(_, kept)| **kept)
+            .map(|(check, _)| check)
+            .collect();
+        records.note(Claim::Cycles, row, &checks);
+    }
+    Some((lower, words))
+}
+
+/// The part that each check is in, and whether each bit is primitive: its checks are not the
+/// disjoint union of two other bits'. Primitive bits join checks into parts.
+fn parts(graph: &FactorGraph, columns: &Columns) -> (Vec<u32>, Vec<bool>) {
+    let (mut classes, mut are_primitive) = (Classes::singletons(graph.checks()), Vec::new());
+    for (checks, &whole) in graph.bit_nodes.iter().zip(&columns.of_bits) {
+        let is_bit = |hash| columns.with(hash).next().is_some();
+        let mut half = 0;
+        // A Gray code visits each subset that lacks the last check.
+        let is_union = (2..=MAX_SPLIT).contains(&checks.len())
+            && (1_usize..1 << (checks.len() - 1)).any(|step| {
+                half ^= columns.hash(&[checks[step.trailing_zeros() as usize]]);
+                is_bit(half) && is_bit(half ^ whole)
+            });
+        if !is_union {
+            checks
+                .windows(2)
+                .for_each(|pair| classes.join(pair[0], pair[1]));
+        }
+        are_primitive.push(!is_union);
+    }
+    (classes.names(), are_primitive)
+}
+
+/// The bits as edges between checks. One more vertex, the last, takes the loose ends.
+struct Edges {
+    ends: Lists,
+    at_vertices: Lists,
+    flips: Vec<bool>,
+}
+
+impl Edges {
+    fn new(graph: &FactorGraph, kept: &[bool], observable: &[u32]) -> Option<Self> {
+        let (mut ends, mut flips, boundary) = (
+            Lists::default(),
+            vec![false; graph.bits()],
+            kept.len() as u32,
+        );
+        for checks in graph.bit_nodes.iter() {
+            let mut checks = checks.iter().copied().filter(|&check| kept[check as usize]);
+            ends.push([(); 2].map(|()| checks.next().unwrap_or(boundary)));
+            checks.next().is_none().then_some(())?;
+        }
+        observable
+            .iter()
+            .for_each(|&bit| flips[bit as usize] = true);
+        Some(Self {
+            at_vertices: ends.transposed(kept.len() + 1),
+            ends,
+            flips,
+        })
+    }
+
+    /// The bits of a shortest cycle that flips the observable, if there is one. `None` if the run
+    /// is stopped. Each cycle is sought from its first vertex at an edge that flips.
+    fn shortest_cycle(
+        &self,
+        is_usable: impl Fn(u32) -> bool,
+        control: &Control,
+    ) -> Option<Option<Vec<u32>>> {
+        let vertices = self.at_vertices.len();
+        let (mut best, mut is_done): (Option<Vec<u32>>, _) = (None, vec![false; vertices]);
+        // For each vertex and parity: the source that reached it, in how many steps, and by which bit.
+        let mut reached = vec![(usize::MAX, 0, 0); 2 * vertices];
+        let across = |state: usize, bit: u32| {
+            let ends = &self.ends[bit as usize];
+            state ^ (2 * (ends[0] ^ ends[1]) as usize) ^ usize::from(self.flips[bit as usize])
+        };
+        for source in (0..vertices).rev() {
+            let is_open =
+                |&bit: &u32| self.flips[bit as usize] && !is_done[across(2 * source, bit) / 2];
+            if !self.at_vertices[source].iter().any(is_open) {
+                continue;
+            }
+            (!control.stopped()).then_some(())?;
+            reached[2 * source] = (source, 0, 0);
+            let mut queue = VecDeque::from([2 * source]);
+            while let Some(state) = queue.pop_front() {
+                let steps = reached[state].1 + 1;
+                if reached[2 * source + 1].0 == source
+                    || best.as_ref().is_some_and(|best| best.len() <= steps)
+                {
+                    break;
+                }
+                for &bit in self.at_vertices[state / 2]
+                    .iter()
+                    .filter(|&&bit| is_usable(bit))
+                {
+                    let next = across(state, bit);
+                    if !is_done[next / 2] && reached[next].0 != source {
+                        reached[next] = (source, steps, bit);
+                        queue.push_back(next);
+                    }
+                }
+            }
+            if reached[2 * source + 1].0 == source {
+                let back = std::iter::successors(Some(2 * source + 1), |&state| {
+                    Some(across(state, reached[state].2))
+                });
+                best = Some(
+                    back.take_while(|&state| state != 2 * source)
+                        .map(|state| reached[state].2)
+                        .collect(),
+                );
+            }
+            is_done[source] = true;
+        }
+        Some(best)
+    }
+}

@@ -1,0 +1,250 @@
+//! Searches subtrees with linear programs, one in each of a solver's lanes.
+
+use super::tree::{Harvest, Purpose, Subtree, Tree};
+use crate::agenda::Desk;
+use crate::proof::{Claim, Lower, Prover, Records};
+use crate::relaxation::{Domain, FactorGraph, Problem, Trail, View};
+use crate::solver::{Driver, Lane, Need, Start, Steps, drive};
+
+/// On a graph with more edges, saved states would take too much memory.
+const MAX_WARM_EDGES: usize = 1 << 17;
+
+const STEPS: Steps = Steps {
+    rho: 3.0,
+    relaxation: 1.7,
+    round: 8,
+    domain: Domain::Polytope,
+};
+/// The iterations after which a subtree is split, however close its bound.
+const PATIENCE: usize = 48;
+
+/// A subtree that neither propagation nor counting closes, as it stands in a lane.
+pub(super) struct Task<'a> {
+    trail: Trail<'a>,
+    problem: Problem,
+    /// The graph's nodes that the ones violate.
+    violated: Vec<u32>,
+}
+
+pub(super) struct Worker<'a> {
+    tree: &'a Tree<'a>,
+    graph: &'a FactorGraph,
+    desk: Desk<'a, Subtree>,
+    prover: Prover,
+    records: Records<'a>,
+    /// Tasks that no lane has. Their trails stand near the subtrees that come next.
+    idle: Vec<Box<Task<'a>>>,
+    harvest: Harvest,
+}
+
+impl<'a> Worker<'a> {
+    pub fn run(tree: &'a Tree<'a>, desk: Desk<'a, Subtree>, records: Records<'a>) -> Harvest {
+        let (graph, control) = (tree.model.graph(), &tree.control);
+        let domain = if graph.of_stopping_sets {
+            Domain::Box
+        } else {
+            Domain::Polytope
+        };
+        let mut solver = tree.model.engine.solver(
+            graph,
+            domain,
+            Need::Throughput,
+            Steps { domain, ..STEPS },
+            control,
+        );
+        let mut worker = Self {
+            tree,
+            graph,
+            desk,
+            prover: Prover::default(),
+            records,
+            idle: Vec::new(),
+            harvest: Harvest::default(),
+        };
+        while !control.stopped() && worker.desk.wait() {
+            drive(&mut *solver, &mut worker, control);
+        }
+        worker.harvest
+    }
+
+    /// Deals with the subtree at the task's trail if that takes no solver, and else returns true.
+    fn needs_solver(&mut self, task: &mut Task) -> bool {
+        let (tree, trail) = (self.tree, &task.trail);
+        let (fixings, path) = (trail.fixings(), trail.path());
+        if trail.is_consistent() {
+            trail.violated(&mut task.violated);
+        }
+        if !trail.is_consistent()
+            || Lower::by_counting(self.graph, fixings, &task.violated, tree.widest).whole()
+                > tree.level
+        {
+            self.records.note(Claim::Leaf, path, &[]);
+            return false;
+        }
+        if !task.violated.is_empty() {
+            return true;
+        }
+        let ones = fixings.ones();
+        if tree
+            .model
+            .question
+            .observables()
+            .is_some_and(|observables| !observables.are_flipped_by(ones))
+        {
+            self.records.note(
+                Claim::MinimalSupport,
+                path,
+                &Vec::from_iter(ones.iter().map(|&bit| i64::from(bit))),
+            );
+            return false;
+        }
+        // A word that may lie inside another within the level is reaped once no bit is free.
+        let has_room =
+            tree.purpose != Purpose::Find && fixings.weight() + tree.least_excess <= tree.level;
+        match (0..self.graph.bits() as u32)
+            .take_while(|_| has_room)
+            .find(|&bit| fixings.is_free(bit))
+        {
+            Some(bit) => [2 * bit, 2 * bit + 1]
+                .into_iter()
+                .for_each(|step| self.desk.push(Subtree::at([path, &[step]].concat()))),
+            None => tree.reap(path[0], ones, &mut self.harvest),
+        }
+        false
+    }
+
+    fn is_closed(&mut self, task: &Task, lane: &Lane) -> bool {
+        let (level, dual) = (self.tree.level as f64, lane.dual());
+        if self.prover.lower(self.graph, &task.problem, &dual).value() <= level {
+            return false;
+        }
+        if self.records.is_on() {
+            let (claim, view) = ((Claim::Leaf, task.trail.path()), View::whole(self.graph));
+            self.records.with_dual(
+                &mut self.prover,
+                claim,
+                view,
+                &task.problem,
+                &dual,
+                level.next_up(),
+            );
+        }
+        true
+    }
+
+    /// The bit to branch on: in a violated node with few choices, and with an iterate near ½, so
+    /// that both children's bounds rise.
+    fn choose(&self, task: &Task, lane: &Lane) -> u32 {
+        let mut best = (f64::NEG_INFINITY, 0);
+        for &node in &task.violated {
+            let choices = f64::from(task.trail.free_in(node));
+            for &bit in self.graph.nodes[node as usize]
+                .iter()
+                .filter(|&&bit| task.problem.fixings.is_free(bit))
+            {
+                let nodes = self.graph.degree(bit as usize) as f64;
+                let score = 0.1 * nodes - 0.3 * choices - (lane.primal(bit) - 0.5).abs();
+                // Written so that a score that is not a number still gives a free bit.
+                if score > best.0 || best.0 == f64::NEG_INFINITY {
+                    best = (score.max(f64::MIN), bit);
+                }
+            }
+        }
+        best.1
+    }
+
+    /// Splits a subtree. One child goes on in the lane, from where it stands.
+    fn branch(&mut self, mut task: Box<Task<'a>>, lane: &mut Lane) -> Option<Box<Task<'a>>> {
+        let (bit, length) = (self.choose(&task, lane), task.trail.path().len());
+        task.trail.push(2 * bit);
+        let without = self
+            .needs_solver(&mut task)
+            .then(|| task.trail.path().to_vec());
+        task.trail.back(length);
+        task.trail.push(2 * bit + 1);
+        match (self.needs_solver(&mut task), without) {
+            (true, later) => later
+                .into_iter()
+                .for_each(|path| self.set_aside(path, lane)),
+            (false, Some(path)) => {
+                task.trail.goto(&path);
+                task.trail.violated(&mut task.violated);
+            }
+            (false, None) => return self.retire(task),
+        }
+        self.load(task, lane, Start::Keep)
+    }
+
+    fn load(
+        &mut self,
+        mut task: Box<Task<'a>>,
+        lane: &mut Lane,
+        start: Start,
+    ) -> Option<Box<Task<'a>>> {
+        task.problem.fixings.copy_from(task.trail.fixings());
+        lane.load(&task.problem, start);
+        self.harvest.subproblems += 1;
+        Some(task)
+    }
+
+    fn retire(&mut self, task: Box<Task<'a>>) -> Option<Box<Task<'a>>> {
+        self.idle.push(task);
+        None
+    }
+
+    fn set_aside(&mut self, path: Vec<u32>, lane: &Lane) {
+        let start = (self.graph.edges() <= MAX_WARM_EDGES).then(|| lane.save().into());
+        self.desk.push(Subtree { path, start });
+    }
+}
+
+impl<'a> Driver for Worker<'a> {
+    type Task = Box<Task<'a>>;
+
+    fn pose(&mut self, lane: &mut Lane) -> Option<Self::Task> {
+        loop {
+            let Subtree { path, start } = self.desk.pop()?;
+            let mut task = self.idle.pop().unwrap_or_else(|| {
+                Box::new(Task {
+                    trail: self.tree.trail(),
+                    problem: Problem::lightest(self.graph.dead.clone()),
+                    violated: Vec::new(),
+                })
+            });
+            task.trail.goto(&path);
+            if self.needs_solver(&mut task) {
+                return self.load(
+                    task,
+                    lane,
+                    start.as_deref().map_or(Start::Cold, Start::Saved),
+                );
+            }
+            self.retire(task);
+            if self.tree.control.stopped() {
+                return None;
+            }
+        }
+    }
+
+    fn review(&mut self, task: Self::Task, lane: &mut Lane) -> Option<Self::Task> {
+        let (estimate, level) = (lane.estimate(), self.tree.level as f64);
+        if estimate.lower.is_none_or(|lower| lower > level + 1e-4) && self.is_closed(&task, lane) {
+            return self.retire(task);
+        }
+        // After one round a warm iterate is only a rough guide, and a cold one is none.
+        let is_hopeless = match lane.iterations() <= STEPS.round {
+            true => task.trail.path().len() > 1 && estimate.primal < level - 0.8,
+            false => estimate.primal < level,
+        };
+        if is_hopeless || lane.iterations() >= PATIENCE {
+            self.branch(task, lane)
+        } else {
+            Some(task)
+        }
+    }
+
+    fn abandon(&mut self, task: Self::Task, lane: &Lane) {
+        self.harvest.subproblems -= 1;
+        self.set_aside(task.trail.path().to_vec(), lane);
+    }
+}

@@ -1,0 +1,113 @@
+//! What a search stores, and the checks on what it is given back.
+
+use super::roots;
+use crate::Result;
+use crate::error::ensure;
+use crate::model::Model;
+
+/// All that a search has found and has yet to do. A search that resumes from it trusts it.
+///
+/// Bit `i·(q − 1) + a − 1` says that symbol `i` has the value `a`.
+#[derive(Debug, Clone, PartialEq, Eq, Default)]
+#[non_exhaustive]
+pub struct State {
+    /// No word that counts is lighter. It exceeds the cost of all symbols if no word counts.
+    pub lower: usize,
+    /// The lightest such word found.
+    pub codeword: Option<Vec<u8>>,
+    /// The subproblems that branch and bound has posed.
+    pub nodes: u64,
+    /// Whether what was asked has been answered.
+    pub complete: bool,
+    /// Whether the present tree keeps the codewords that it meets.
+    pub collects: bool,
+    /// The ascending bits of codewords of minimum weight. All of them, when complete.
+    pub words: Vec<Vec<u32>>,
+    /// The highest weight that a finished tree has ruled out, or counted up to.
+    pub searched: usize,
+    /// If they were asked for, the weights up to `searched` that occur, with their numbers of words.
+    pub counts: Option<Vec<(usize, u64)>>,
+    /// The weight that the present tree is to rule out, or 0 if there is no such tree.
+    pub level: usize,
+    /// The permutations of the symbols that the search relies on.
+    pub symmetries: Vec<Vec<u32>>,
+    /// The roots of the trees, in order: the least bit of each orbit that needs one.
+    pub roots: Vec<u32>,
+    /// For each root, a weight that no codeword with that bit is below. Empty if not sought.
+    pub root_bounds: Vec<usize>,
+    /// The present tree's open subtrees: the number of a root, then `2·bit + value` for each
+    /// branching.
+    pub open: Vec<Vec<u32>>,
+    /// The present tree's part of the counts: a weight, a divisor, and a sum to be divided by it.
+    pub tally: Vec<(usize, usize, u64)>,
+    /// Whether the trees use the rule of ties.
+    pub ties: bool,
+    /// Whether they use the rule of pair orbits.
+    pub pair_orbits: bool,
+    /// Whether they take the short words that flip no observable as stabilizers.
+    pub short_words: bool,
+    /// Whether they go by counting, which has so far been faster than linear programs.
+    pub counting: bool,
+    /// The weight of `codeword`, where not every cost is 1.
+    pub(super) weight: Option<usize>,
+}
+
+impl State {
+    /// The weight of the codeword.
+    pub fn upper(&self) -> Option<usize> {
+        let symbols = |word: &Vec<u8>| word.iter().filter(|&&symbol| symbol != 0).count();
+        self.codeword
+            .as_ref()
+            .map(|word| self.weight.unwrap_or_else(|| symbols(word)))
+    }
+
+    /// Weighs the codeword, and refuses a state that a search could not go on from.
+    pub(super) fn fit(&mut self, model: &Model) -> Result<()> {
+        let (question, graph) = (&model.question, model.graph());
+        let total = question.total_cost();
+        let mut sorted = self.roots.clone();
+        sorted.sort_unstable();
+        ensure!(
+            sorted == roots::needed(model),
+            "the saved search has the wrong roots"
+        );
+        let is_path = |path: &Vec<u32>| {
+            path.split_first().is_some_and(|(&root, steps)| {
+                (root as usize) < self.roots.len()
+                    && steps.iter().all(|&step| (step as usize) < 2 * graph.bits())
+            })
+        };
+        let is_listed = |ones: &Vec<u32>| {
+            ones.iter().all(|&bit| (bit as usize) < graph.bits())
+                && question.counts(&graph.word(ones.iter().copied()))
+        };
+        self.weight = self
+            .codeword
+            .as_ref()
+            .filter(|_| !graph.costs().are_unit)
+            .map(|word| question.weight(word));
+        ensure!(
+            self.open.iter().all(is_path)
+                && self
+                    .codeword
+                    .as_deref()
+                    .is_none_or(|word| question.counts(word))
+                && self.words.iter().all(is_listed)
+                && self
+                    .tally
+                    .iter()
+                    .all(|&(_, divisor, sum)| divisor > 0 && sum < 1 << 62)
+                && [0, self.roots.len()].contains(&self.root_bounds.len())
+                && (graph.costs().least.min(1)..=self.upper().unwrap_or(total + 1))
+                    .contains(&self.lower)
+                && self.level.max(self.searched) <= total
+                && self.nodes < 1 << 63
+                && (!self.pair_orbits || graph.is_plain() && self.counts.is_none())
+                && (!self.counting || super::may_count(model))
+                && (!self.short_words
+                    || super::may_count(model) && question.observables().is_some()),
+            "the saved search does not fit this code"
+        );
+        Ok(())
+    }
+}
