@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from .._code import Code
+from .._problem import PAULIS
 from .._proofs.bounds import bounds
 from .._proofs.distance import minimum_distance
-from .._proofs.problem import PAULIS
 from .._proofs.results import MinimumDistance
 from .._quantum import Quantum
 from .._runtime import run as _run

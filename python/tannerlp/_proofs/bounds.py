@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 from .. import _core
 from .._code import Code
 from .._formats.text import FilePath
+from .._problem import Problem, pose
 from .._question import Question
 from .._runtime import run as _run
 from ..errors import InputError, LimitError
 from . import certificate as _certificate
-from .problem import Problem, pose
 from .results import Bounds, Interval, MinimumDistance, word_of
 
 if TYPE_CHECKING:

@@ -10,8 +10,8 @@ from collections.abc import Iterator
 from typing import Any, BinaryIO
 
 from .._formats.text import FilePath, checked_path
+from .._problem import Problem
 from ..errors import InputError
-from .problem import Problem
 from .results import Interval, MinimumDistance
 
 MAGIC = b"tannerlp-certificate 2\n"

@@ -8,9 +8,9 @@ from typing import Any
 
 from .. import _core
 from .._formats import text
+from .._problem import Problem
 from ..errors import InputError
 from .certificate import Mark
-from .problem import Problem
 
 FORMAT, VERSION = "tannerlp-checkpoint", 2
 

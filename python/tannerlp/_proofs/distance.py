@@ -8,12 +8,12 @@ from dataclasses import replace
 from typing import Any
 
 from .._formats.text import FilePath
+from .._problem import PAULIS, Problem, Subject, Word, pose
 from .._quantum import ErrorModel, StabilizerCode
 from .._runtime import run as _run
 from ..errors import InputError
 from . import certificate as _certificate
 from .checkpoint import State
-from .problem import PAULIS, Problem, Subject, Word, pose
 from .results import MinimumDistance, word_of
 from .search import Driver, resumed
 

@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING, Any
 
 from .. import _core
 from .._formats.text import FilePath, checked_path
+from .._problem import Problem
 from .._runtime import run as _run
 from ..errors import InputError
 from . import checkpoint as _checkpoint
 from . import subtrees as _subtrees
 from .certificate import Writer
 from .checkpoint import Saved, State
-from .problem import Problem
 
 if TYPE_CHECKING:
     from .._verify.live import Live

@@ -7,10 +7,10 @@ from typing import Any
 
 from .._code import Code
 from .._formats.text import FilePath
+from .._problem import pose
 from .._question import Question
 from .._runtime import run as _run
 from ..errors import InputError
-from .problem import pose
 from .results import _Result
 from .search import Driver, resumed
 

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from .._formats.text import FilePath, checked_path
-from .._proofs.problem import Problem, Subject, pose
+from .._problem import Problem, Subject, pose
 from .._question import Question, rows_of
 from .._runtime import run as _run
 from ..errors import InputError

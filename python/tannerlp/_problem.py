@@ -6,12 +6,15 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, TypeAlias
 
-from .. import _quantum
-from .._code import Code
-from .._quantum import CSSCode, ErrorModel, Quantum, StabilizerCode
-from .._question import Question, rows_of
-from .._runtime import run as _run
-from ..errors import InputError
+import numpy as np
+
+from . import _quantum
+from ._code import Code
+from ._quantum import CSSCode, ErrorModel, Quantum, StabilizerCode
+from ._quantum.base import code_of
+from ._question import Question, rows_of
+from ._runtime import run as _run
+from .errors import InputError
 
 Subject: TypeAlias = "Code | Question | Quantum | Any"
 """`Any` stands for Stim's circuits and models."""
@@ -175,9 +178,5 @@ def _sides(source: Quantum) -> dict[str, Question]:
 
 
 def _code_of(checks: list[list[int]], length: int) -> Code:
-    import numpy as np
-
-    from .._quantum.base import code_of
-
     rows = np.repeat(np.arange(len(checks)), list(map(len, checks)))
     return code_of((len(checks), length), rows, np.array([k for row in checks for k in row]))
