@@ -130,7 +130,10 @@ class Driver:
     def save(self) -> dict[str, State]:
         states = {name: search.state() for name, search in self.searches.items()}
         if self.checkpoint is not None:
-            checkers = {name: checker.saved() for name, checker in self.checkers.items()}
+            checkers = {
+                name: checker.saved(states[name]["lower"], states[name]["searched"])
+                for name, checker in self.checkers.items()
+            }
             mark = self.writer.mark() if self.writer else None
             _checkpoint.save(self.checkpoint, self.problem, Saved(states, mark, checkers))
         self.saved_at = time.monotonic()

@@ -34,6 +34,8 @@ class Audit:
         self.notes: dict[int, list[tuple[Key, Ints]]] = {kind: [] for kind in reader.NOTES}
         self.root_bounds: list[int] = []
         """What an earlier run has shown of each root's bit."""
+        self.passed = 0
+        """The highest weight above 0 that has been ruled out already."""
 
     def check_tree(self, level: int, weight: int) -> None:
         """Require that the tree of this level rules out this weight."""
@@ -145,6 +147,8 @@ class Audit:
     def _rule_out(self, weight: int, level: int) -> None:
         """No word that counts is this light."""
         words = self.words
+        if 0 < weight <= self.passed:
+            return
         if weight == sum(words.costs) and words.none_within(range(words.length)):
             return
         if weight % 2 and level != weight and words.are_even():
@@ -153,11 +157,12 @@ class Audit:
             costless = [symbol for symbol, cost in enumerate(words.costs) if not cost]
             require(not costless or words.none_within(costless), "a word has weight 0")
         elif level < weight and words.observables and self.notes[reader.CYCLES]:
-            forms = map(linear.vector, self._keys(reader.CYCLES))
-            require(words.are_spanned(words.observables, forms), "the cycles miss an observable")
             checker = self._plain_tree(weight, [])
+            # This comes first, since it refuses a bit so high that its vector would fill memory.
             for form, checks in self.notes[reader.CYCLES]:
                 checker.check_cycles(form, checks.tolist())
+            forms = map(linear.vector, self._keys(reader.CYCLES))
+            require(words.are_spanned(words.observables, forms), "the cycles miss an observable")
         else:
             self.check_tree(level, weight)
 

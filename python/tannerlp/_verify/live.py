@@ -1,5 +1,6 @@
 """Checks the records of a search while it runs, and keeps none of them."""
 
+import contextlib
 import threading
 from typing import TYPE_CHECKING, Any
 
@@ -18,8 +19,7 @@ class Live(Audit):
     def __init__(self, question: "Question", saved: dict[str, Any] | None) -> None:
         super().__init__(question, question.code.merged)
         saved = saved or {"passed": 0, "level": 0, "roots": [], "covered": []}
-        self.passed: int = saved["passed"]
-        """The highest weight that a whole tree has ruled out."""
+        self.passed = saved["passed"]
         self.level, self.root_bounds = saved["level"], saved["roots"]
         self._covered: list[list[int]] = saved["covered"]
         self._tree: Tree | None = None
@@ -64,8 +64,13 @@ class Live(Audit):
                 raise Rejected(flaw)
             self.require_whole(self.tree(weight), weight)
 
-    def saved(self) -> dict[str, Any]:
-        """What a checkpoint keeps, so that the check can go on with the search."""
+    def saved(self, lower: int, searched: int) -> dict[str, Any]:
+        """What a checkpoint keeps, so that the check can go on with a search that is this far."""
+        if self.notes[reader.CYCLES]:
+            # A resumed run may lack the time to find the cycles again.
+            with contextlib.suppress(Rejected):
+                self._rule_out(lower - 1, searched)
+                self.passed = max(self.passed, lower - 1)
         roots = range(len(self.roots)) if self.root_bounds or self.cases.proved else ()
         return {
             "passed": self.passed,

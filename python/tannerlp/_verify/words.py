@@ -20,7 +20,8 @@ class Words:
         self.length = question.code.length
         self.costs: Sequence[int] = question.costs or [1] * self.length
         is_special = question.stopping or question._is_quantum
-        is_plain = question.code.is_plain and not lp.has_groups
+        is_plain = lp.width == 1 and not lp.has_groups
+        is_plain = is_plain and all(len(rows) <= 1 for _, rows in lp.locals)
         require(is_plain or not is_special, "this question needs a binary code of plain checks")
 
     def _entries(self) -> Iterable[dict[int, int]]:
