@@ -6,6 +6,7 @@ from types import SimpleNamespace
 
 import pytest
 
+from tannerlp._proofs import subtrees
 from tannerlp.cli import main
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -51,6 +52,13 @@ def scheduler(tmp_path_factory):
         silence_logs=logging.CRITICAL,
     ) as cluster:
         yield cluster.scheduler_address
+
+
+@pytest.fixture
+def hasty(monkeypatch):
+    """Hands even an easy search to the workers, many times."""
+    monkeypatch.setattr(subtrees, "LOCAL_SECONDS", 0)
+    monkeypatch.setattr(subtrees, "TASK_SECONDS", 0.02)
 
 
 @pytest.fixture

@@ -12,10 +12,10 @@ import highs
 import numpy as np
 import pytest
 import random_codes
+from searches import CountingPool
 
 import tannerlp as tl
 from tannerlp._proofs import checkpoint as _checkpoint
-from tannerlp._proofs import subtrees as _subtrees
 
 FIXTURES = Path(__file__).parent / "fixtures"
 
@@ -196,23 +196,9 @@ def test_no_mutation_of_a_checkpoint_crashes_or_hangs(tmp_path):
     assert 50 < refused < 200
 
 
-@pytest.fixture
-def hasty(monkeypatch):
-    """Hands even an easy search to the workers, many times."""
-    monkeypatch.setattr(_subtrees, "LOCAL_SECONDS", 0.003)
-    monkeypatch.setattr(_subtrees, "TASK_SECONDS", 0.02)
-
-
 def test_an_executor_gives_the_same_words_and_a_valid_certificate(hasty, tmp_path):
-    class Counting(ThreadPoolExecutor):
-        tasks = 0
-
-        def submit(self, *task):
-            self.tasks += 1
-            return super().submit(*task)
-
     code = tl.codes.gallager(160, 3, 4, seed=2)
-    with Counting(2) as executor:
+    with CountingPool(2) as executor:
         result = tl.minimum_distance(
             code, all_words=True, executor=executor, certificate=tmp_path / "proof"
         )

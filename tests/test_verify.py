@@ -1,54 +1,17 @@
 """Forgeries are rewritten with correct checksums, so that the mathematics must reject them."""
 
-import json
 import random
-import struct
-import zlib
 from pathlib import Path
 
 import pytest
 import random_codes
+from certificates import Certificate
 
 import tannerlp as tl
 from tannerlp._verify import reader
 
 FIXTURES = Path(__file__).parent / "fixtures"
 SMALL = "gallager:n=48,dv=3,dc=4,seed=1"
-
-
-class Certificate:
-    def __init__(self, path):
-        with open(path, "rb") as file:
-            source = reader.Reader(file)
-            self.header, self.claims = source.json(reader.HEADER), source.json(reader.CLAIMS)
-            levels = {0, self.claims["level"]}
-            self.records = [
-                [level, kind, list(key), body.tolist()]
-                for level in sorted(levels)
-                for kind, key, body in source.records(level)
-            ]
-
-    def of_kind(self, kind):
-        return [record for record in self.records if record[1] == kind]
-
-    def save(self, path):
-        chunks = [(reader.HEADER, json.dumps(self.header).encode())]
-        for level, kind, key, body in self.records:
-            data = bytearray()
-            for number in [2 + len(key) + len(body), kind, len(key), *key, *body]:
-                rest = 2 * number if number >= 0 else -2 * number - 1
-                while rest >= 128:
-                    data.append(rest % 128 + 128)
-                    rest //= 128
-                data.append(rest)
-            chunks.append((level, data))
-        with open(path, "wb") as file:
-            file.write(reader.MAGIC)
-            for level, data in [*chunks, (reader.CLAIMS, json.dumps(self.claims).encode())]:
-                packed = zlib.compress(data)
-                chunk = struct.pack("<iI", level, len(packed)) + packed
-                file.write(chunk + struct.pack("<I", zlib.crc32(chunk)))
-        return path
 
 
 @pytest.fixture
