@@ -1,4 +1,4 @@
-"""The fundamental polytope in HiGHS: the peer of the benchmarks, and the oracle of the tests.
+"""The fundamental polytope in HiGHS: the oracle of the tests, and the peer on generalized codes.
 
 A plain check is written with its odd-set inequalities, and any other node as a mixture of its
 codewords, which are found by brute force. Each solve starts from the basis of the last.
@@ -137,21 +137,3 @@ class Polytope:
             min((self.with_bits(bits, word, word) for word in words[1:]), default=math.inf)
             for bits, words in nodes
         ]
-
-
-def minimum_distance(code: tl.Code) -> int:
-    """The integer program: the least weight of a nonzero `x` with `Hx = 2z`."""
-    highs, matrix = solver(), code.matrix
-    rows, length = matrix.shape
-    limits = np.concatenate([np.ones(length), np.diff(matrix.indptr) // 2])
-    columns = np.arange(length + rows, dtype=np.int32)
-    highs.addVars(len(columns), np.zeros(len(columns)), limits)
-    highs.changeColsIntegrality(len(columns), columns, np.ones(len(columns), np.uint8))
-    highs.changeColsCost(length, columns[:length], np.ones(length))
-    highs.addRow(1, math.inf, length, columns[:length], np.ones(length))
-    for row in range(rows):
-        bits = matrix.indices[matrix.indptr[row] : matrix.indptr[row + 1]]
-        terms = np.append(np.ones(len(bits)), -2.0)
-        highs.addRow(0, 0, len(terms), np.append(bits, length + row).astype(np.int32), terms)
-    highs.run()
-    return round(float(highs.getObjectiveValue()))

@@ -1,8 +1,6 @@
-"""The splitting kernel's time for one edge, lane and iteration, beside the core's limits."""
+"""The splitting kernel on one thread: its time an edge, lane and iteration, and its limits."""
 
-from pathlib import Path
-
-from common import Row
+from common import Row, Setup
 
 import tannerlp as tl
 from tannerlp import _core
@@ -12,11 +10,10 @@ from tannerlp._runtime import run as _run
 OPERATIONS = {"cone": 16.0, "polytope": 19.3}
 # Cache lines read and written back; a line that is only read counts half.
 LINES = 3.3
-GOALS = {"cone": 0.7, "polytope": 0.8}
 
 
-def run(shared: Path, quick: bool) -> list[Row]:
-    rows = []
+def run(setup: Setup) -> list[Row]:
+    rows, shared, quick = [], setup.shared, setup.quick
     for name in ("mackay-1008",) if quick else ("mackay-1008", "mackay-8000", "wifi-648"):
         code = tl.Code.from_file(shared / "codes" / f"{name}.alist")
         trials = [_core.profile(_run.start(), code._native) for _ in range(1 if quick else 5)]
@@ -25,9 +22,5 @@ def run(shared: Path, quick: bool) -> list[Row]:
             case, ours = f"{name}, {domain}", f"{best[domain]:.2f} ns"
             arithmetic, cache = count * best["operation"], LINES * best["stream"]
             limits = f"arithmetic {arithmetic:.2f} ns, cache {cache:.2f} ns"
-            if name == "mackay-1008":
-                goal = GOALS[domain]
-                rows.append(Row(case, ours, f"goal {goal} ns; {limits}", goal / best[domain], 1))
-            else:
-                rows.append(Row(case, ours, limits if name == "mackay-8000" else ""))
+            rows.append(Row(case, ours, more={"limits": limits} if "mackay" in name else {}))
     return rows

@@ -6,36 +6,35 @@ import subprocess
 import tempfile
 from pathlib import Path
 
-from common import Row, duration, timed
+from common import Row, Setup, duration, timed
 
 import tannerlp as tl
 
 CASES = ("spc4-gf5", "spc3-gf7")
 QUICK_CASES = ("spc4-gf4",)
-TARGET = 20.0
 # Unlike scdd_gmp, this finds the facets alone, without their adjacency and incidence.
 PEER = ("cddexec_gmp", "--rep")
 
 
-def run(shared: Path, quick: bool) -> list[Row]:
-    cases = QUICK_CASES if quick else CASES
-    return [_compare(shared / "polytopes" / f"{name}.ext", quick) for name in cases]
+def run(setup: Setup) -> list[Row]:
+    cases = QUICK_CASES if setup.quick else CASES
+    return [_compare(setup.shared / "polytopes" / f"{name}.ext") for name in cases]
 
 
-def _compare(path: Path, quick: bool) -> Row:
+def _compare(path: Path) -> Row:
     """Both sides read the file and give the facets as text."""
     ours, text = timed(lambda: tl.polytope(path, threads=1).to_cdd(), repeats=5)
     facets = _parse(text)
     case = f"{len(facets.rows)} facets of {path.stem}"
     if shutil.which(PEER[0]) is None:
-        return Row(case, duration(ours), f"{PEER[0]} is not installed")
+        return Row(case, duration(ours), f"skipped: no {PEER[0]}")
     theirs, output = timed(
         lambda: subprocess.run(PEER, input=path.read_bytes(), capture_output=True, check=True)
     )
     if _directions(_parse(output.stdout.decode())) != _directions(facets):
         raise AssertionError(f"cddlib finds other facets for {path.name}")
-    peer = f"cddlib {duration(theirs)}"
-    return Row(case, duration(ours), peer, theirs / ours, None if quick else TARGET)
+    peer = f"cddlib, 1 thread: {duration(theirs)}"
+    return Row(case, duration(ours), peer, theirs / ours)
 
 
 def _parse(text: str) -> "tl.Polyhedron":
