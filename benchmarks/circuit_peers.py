@@ -4,6 +4,7 @@ None of them takes a time limit, so each runs in a process of its own:
 circuit_peers.py METHOD FILE SECONDS prints the weight that it finds and its time.
 """
 
+import contextlib
 import importlib.util
 import signal
 import subprocess
@@ -25,8 +26,6 @@ METHODS = {
     "heuristic": ("Stim, heuristic", ["stim"]),
     "maxsat": ("MaxSAT (RC2), exact", ["stim", "pysat"]),
 }
-# The heuristic keeps to sets of at most this many detectors, and to faults that flip no more.
-DETECTORS = 6
 MEMORY = 4 << 30
 
 
@@ -73,20 +72,28 @@ def _circuit(path: Path) -> Any:
     return stim.Circuit("\n".join(lines))
 
 
+def _heuristic(circuit: Any) -> int:
+    """The first answer, as the sets of detectors that the search may hold grow."""
+    for most in range(3, 13):
+        with contextlib.suppress(ValueError):
+            return len(
+                circuit.search_for_undetectable_logical_errors(
+                    dont_explore_detection_event_sets_with_size_above=most,
+                    dont_explore_edges_with_degree_above=most,
+                    dont_explore_edges_increasing_symptom_degree=True,
+                    canonicalize_circuit_errors=True,
+                )
+            )
+    raise ValueError("Failed to find a logical error")
+
+
 def _search(method: str, circuit: Any) -> Callable[[], int]:
     """The part that is timed."""
     if method == "graph":
         model = circuit.detector_error_model()
         return lambda: len(model.shortest_graphlike_error(ignore_ungraphlike_errors=True))
     if method == "heuristic":
-        search = partial(
-            circuit.search_for_undetectable_logical_errors,
-            dont_explore_detection_event_sets_with_size_above=DETECTORS,
-            dont_explore_edges_with_degree_above=DETECTORS,
-            dont_explore_edges_increasing_symptom_degree=True,
-            canonicalize_circuit_errors=True,
-        )
-        return lambda: len(search())
+        return partial(_heuristic, circuit)
     from pysat.examples.rc2 import RC2
     from pysat.formula import WCNF
 

@@ -90,7 +90,9 @@ def nr(setup: Setup) -> Iterator[Row]:
         case = f"{task.name}{f', asked for d ≥ {goal}' if goal else ''}: {span(result)}"
         yield Row(case, spent(seconds, result), more={"published": published})
     yield programs.integer_program(matrix(20, 4), setup)
-    yield programs.integer_program(Task("5G, k = 64, n = 128", "nr:k=64,n=128"), setup)
+    for k in (32, 64):
+        sent = Task(f"5G, k = {k}, n = {2 * k}", f"nr:k={k},n={2 * k}")
+        yield programs.integer_program(sent, setup)
 
 
 def spectrum(setup: Setup) -> Iterator[Row]:

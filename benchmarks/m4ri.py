@@ -4,7 +4,6 @@ import math
 import re
 import subprocess
 import tempfile
-import time
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
@@ -54,7 +53,9 @@ def clusters(task: Task, setup: Setup, limit: float, extrapolate: bool = False) 
     case = f"{task.name}: d {'=' if last.found else '≥'} {lower}"
     bar = Bar(case, seconds, "dist-m4ri", last.seconds) if ours.complete else None
     ratio = last.seconds / seconds if bar else None
-    yield Row(case, spent(seconds, ours), f"{peer}: {duration(last.seconds)}", ratio, bar=bar)
+    cell = f"{peer}: {duration(last.seconds)}"
+    cell += "" if last.found else f", and no deeper in {duration(limit)}"
+    yield Row(case, spent(seconds, ours), cell, ratio, bar=bar)
 
     if extrapolate and not last.found and len(levels) > 1 and levels[-2].seconds:
         seconds, ours = task.solve(setup.time_limit)
@@ -80,10 +81,9 @@ def _levels(program: Path, matrices: Matrices, is_symmetric: bool, limit: float)
     with tempfile.TemporaryDirectory() as folder:
         run = partial(_run, program, **_files(matrices, Path(folder)), method=2, noscan=1)
         reading = timed(lambda: run(wmax=1, threads=1), 3)[0]
-        end = time.perf_counter() + limit
         for weight in range(step, min(len(matrices.costs) + 1, 99), step):
             for start in starts if is_symmetric else [{"threads": THREADS}]:
-                if (left := end - time.perf_counter()) <= 0:
+                if (left := limit - total) <= 0:
                     return
                 seconds, (lower, upper, log) = timed(
                     partial(run, wmax=weight, timeout=left, **start)

@@ -27,7 +27,8 @@ class Matrices:
     def of(cls, task: Task) -> "Matrices":
         (question,) = pose(tl.codes.load(task.source), **task.options).sides.values()
         code, observables = question.code, question.observables or ()
-        checks, costs = rows_of(code), question.costs or [1] * code.length
+        checks = rows_of(code) + tuple((bit,) for bit in question._zeros)
+        costs = question.costs or [1] * code.length
         if question.stabilizers is not None:
             commuting = tl.Code(_dense(question.stabilizers, code.length))
             basis = commuting.encode(np.eye(commuting.dimension or 0, dtype=np.uint8))
@@ -36,6 +37,7 @@ class Matrices:
             images
             for images in code._native.symmetries()
             if all(costs[image] == cost for image, cost in zip(images, costs, strict=True))
+            and {images[bit] for bit in question._zeros} == set(question._zeros)
             and not _independent(
                 ([images[bit] for bit in row] for row in observables), checks + observables
             )

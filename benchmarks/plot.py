@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 TASKS = (
     "bicycle code of 288 qubits",
     "bicycle-144-r2",
-    "5G, k = 64",
+    "5G, k =",
     "tanner-155: d",
     "mackay-1008: fractional",
 )

@@ -16,6 +16,19 @@ from matrices import Matrices, orbits
 STATUS = highspy.HighsModelStatus
 # A margin of 1.25 rules out the odd sets of five bits or more, and 1.5 all of them.
 WAYS = ((1.0, False), (1.25, False), (1.5, False), (1.0, True))
+# The checks on which the ways are compared.
+PILOT = 8
+# The program has no solution if we are right, so a search for one by heuristics would be wasted.
+PROVING = {
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_pscost_minreliable": 0,
+    "mip_allow_restart": False,
+    "mip_detect_symmetry": False,
+}
 
 
 def _add_row(highs: Any, low: float, high: float, columns: Sequence[int], a: Any) -> None:
@@ -56,7 +69,8 @@ def lightest(matrices: Matrices, cutoff: float, limit: float) -> tuple[float, fl
     """The solver's time, and the least of `cutoff` and the distance, or None if out of time.
 
     The program is Hx = 2z with the cone's inequalities, and all odd sets of short checks. It is
-    solved for each orbit, with one of its bits 1 and all earlier orbits 0.
+    solved for each orbit, with one of its bits 1 and all earlier orbits 0. The cutoff is a row,
+    which HiGHS propagates, and so is faster than its own bound on the objective.
     """
     highs = _cone(matrices, 1)
 
@@ -73,13 +87,16 @@ def lightest(matrices: Matrices, cutoff: float, limit: float) -> tuple[float, fl
         _add_row(highs, 0, 0, [*bits, flip, integer(len(bits) // 2)], [1] * len(bits) + [-1, -2])
     if flips:
         _add_row(highs, 1, math.inf, flips, [1] * len(flips))
-    count = highs.getNumCol()
+    for name, value in PROVING.items():
+        highs.setOptionValue(name, value)
+    bound, count = highs.getNumRow(), highs.getNumCol()
+    _add_row(highs, 0, math.inf, range(len(matrices.costs)), matrices.costs)
     highs.changeColsIntegrality(count, np.arange(count, dtype=np.int32), np.ones(count, np.uint8))
 
     begun, step = time.perf_counter(), 1 + matrices.is_even
     for orbit in sorted(matrices.orbits, key=lambda orbit: matrices.costs[orbit[0]]):
         highs.changeColBounds(orbit[0], 1, 1)
-        highs.setOptionValue("objective_bound", cutoff - step + 0.5)
+        highs.changeRowBounds(bound, 0, cutoff - step)
         highs.setOptionValue("time_limit", max(0.0, begun + limit - time.perf_counter()))
         highs.run()
         if highs.getModelStatus() == STATUS.kTimeLimit:
@@ -148,7 +165,7 @@ class Cone:
 
 
 def fractional_distance(task: Task, setup: Setup, seconds: float, ours: Any) -> Row:
-    """HiGHS must prove our lower end. One check picks the fastest of four ways to run it."""
+    """HiGHS must prove our lower end. The fastest of four ways to run it is timed to the end."""
     matrices = Matrices.of(task)
     numbers = {frozenset(bits): k for k, bits in enumerate(matrices.checks)}
     moves = [
@@ -159,13 +176,14 @@ def fractional_distance(task: Task, setup: Setup, seconds: float, ours: Any) -> 
     checks = list(filter(None, checks))
     random.Random(1).shuffle(checks)
     cones = [Cone(matrices, ours.lower, *way) for way in WAYS[: 1 if setup.quick else None]]
-    for cone in cones:
-        cone.settle(checks[0])
-    best = min(cones, key=lambda cone: cone.total(len(checks)))
-    for bits in checks[1:]:
+    for count, bits in enumerate(checks, 1):
+        for cone in cones:
+            cone.settle(bits)
+        best = min(cones, key=lambda cone: cone.total(len(checks)))
+        slack = 4 if count < PILOT else 1
+        cones = [c for c in cones if c.total(len(checks)) <= slack * best.total(len(checks))]
         if sum(best.seconds.values()) > setup.peer_limit:
             break
-        best.settle(bits)
     agree(task.name, ours, "HiGHS", 0, best.least * (1 + 1e-6))
     total, is_scaled = best.total(len(checks)), best.checks < len(checks)
     cell = f"HiGHS on the cone, 1 thread, {'warm' if best.warm else 'from zero'}: {duration(total)}"

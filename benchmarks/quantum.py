@@ -48,7 +48,7 @@ def peers(setup: Setup) -> Iterator[Row]:
         yield programs.integer_program(small, setup)
         yield from m4ri.clusters(side(72), setup, setup.short_limit)
         return
-    yield programs.integer_program(side(72), setup)
+    yield programs.integer_program(side(90), setup)
     yield from m4ri.clusters(side(144), setup, setup.short_limit)
     yield from m4ri.clusters(side(288), setup, setup.peer_limit, extrapolate=True)
 

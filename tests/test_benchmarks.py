@@ -1,12 +1,70 @@
-import subprocess
+import json
+import math
 import sys
-from pathlib import Path
 
-RUN = Path(__file__).resolve().parent.parent / "benchmarks" / "run.py"
+import circuit_peers
+import m4ri
+import plot
+import programs
+import pytest
+import run
+from common import Bar, Setup, Task
+from matrices import Matrices
+
+import tannerlp as tl
+
+# The decoders' peer and cddlib are not among the tests' dependencies.
+PARTS = [part for part in run.PARTS if part not in ("decoding", "polytopes")]
 
 
-def test_the_benchmarks_run_at_a_small_size(shared):
-    areas = ["bounds", "large", "distance", "standard", "kernel"]
-    command = [sys.executable, RUN, "--quick", "--shared", shared, *areas]
-    done = subprocess.run(command, capture_output=True, text=True, check=True)
-    assert done.stdout.count("| case |") == len(areas)
+def test_the_benchmarks_run_at_a_small_size_and_skip_missing_peers(
+    shared, tmp_path, monkeypatch, capsys
+):
+    monkeypatch.setattr(circuit_peers, "METHODS", {"graph": ("absent", ["no_such_package"])})
+    limits = ["--time-limit", "0.1", "--peer-limit", "0.3", "--short-limit", "0.05"]
+    options = ["--quick", "--shared", str(shared), "--json", str(tmp_path), *limits]
+    monkeypatch.setattr(sys, "argv", ["run", *options, *PARTS])
+    run.main()
+    out = capsys.readouterr().out
+    assert out.count("| case |") == len(PARTS)
+    assert all(f"skipped: no {name}" in out for name in ("--dist-m4ri", "--release", "no_such"))
+    assert all(json.loads((tmp_path / f"{part}.json").read_text("utf-8")) for part in PARTS)
+
+    picture = tmp_path / "speed.png"
+    options = ["--output", str(picture), "--tasks", "tanner-155: fractional"]
+    monkeypatch.setattr(sys, "argv", ["plot", str(tmp_path), *options])
+    plot.main()
+    assert picture.read_bytes().startswith(b"\x89PNG")
+
+
+def test_the_plot_takes_the_fastest_peer_on_the_deepest_task():
+    times = [("a: d ≥ 4", 1), ("a: d = 8", 30), ("a: d = 8", 20), ("b: d = 8", 2)]
+    bars = [Bar(task, 1, "peer", seconds) for task, seconds in times]
+    assert plot.best(bars, "a") == bars[2]
+
+
+def test_the_integer_program_finds_the_distance_without_a_cutoff(tmp_path):
+    shortened = tl.codes.gallager(16, 3, 4, seed=1).as_sent(puncture=[0], shorten=[5, 9])
+    shortened.save(path := tmp_path / "code.json")
+    for task in (
+        Task("sent", path, {"as_sent": True}),
+        Task("toric", "bb:l=3,m=3,a=1+x,b=1+y", {"basis": "x"}),
+    ):
+        ours = tl.minimum_distance(tl.codes.load(task.source), **task.options)
+        assert programs.lightest(Matrices.of(task), math.inf, 60)[1] == ours.lower
+
+
+def test_stim_finds_the_distance_of_a_model_that_is_written_as_a_circuit(saved):
+    pytest.importorskip("stim")
+    model = "error(0.1) D0 L0 ^ D1 ^ D1\nerror(0.1) D0 D1\nerror(0.1) D1"
+    circuit = circuit_peers._circuit(saved(model, "line.dem"))
+    assert circuit_peers._search("heuristic", circuit)() == 3
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="the stand-in is a shell script")
+def test_a_peer_that_contradicts_us_stops_the_run(saved, tmp_path):
+    program = saved("#!/bin/sh\necho 4 4 0\n")
+    program.chmod(0o700)
+    setup = Setup(tmp_path, True, 60, 60, 60, None, program)
+    with pytest.raises(AssertionError, match="dist-m4ri has 4 to 4, against our 6 to 6"):
+        list(m4ri.clusters(Task("bicycle", "bb:n=72", {"basis": "x"}), setup, 60))
