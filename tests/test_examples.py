@@ -1,3 +1,4 @@
+import json
 import re
 import runpy
 import sys
@@ -34,3 +35,33 @@ def test_the_comparison_with_bp_runs_until_each_decoder_has_its_errors(monkeypat
     counts = re.findall(r": (\d+) \+ (\d+) errors", capsys.readouterr().out)
     lp, merged, bp = (int(first) + int(second) for first, second in counts)
     assert lp > merged >= 20 and bp >= 20
+
+
+def test_the_best_bicycle_code_has_the_parameters_that_are_printed(tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr(sys, "argv", ["", str(tmp_path), "--codes", "6", "--orders", "6", "3"])
+    runpy.run_path(str(EXAMPLES / "bicycle_search.py"), run_name="__main__")
+    n, k, d, name = re.findall(r"\[\[(\d+),(\d+),(\d+)\]\]  (\S+)", capsys.readouterr().out)[0]
+    code = tl.codes.load(name)
+    assert (code.length, code.dimension, tl.minimum_distance(code).lower) == (36, int(k), int(d))
+    rows = tl.Rows.from_file(tmp_path / "bicycle.csv")
+    merits = [row["dimension"] * row["minimum_distance_lower"] ** 2 for row in rows]
+    assert (n, len(rows), max(merits)) == ("36", 6, int(k) * int(d) ** 2)
+
+
+def test_a_wrong_5g_distance_gets_a_codeword_or_a_certificate(tmp_path, monkeypatch, capsys):
+    # The true values are 2, 2 and 3, and as sent 3 at Z = 10.
+    graph = {"base_graph": 1, "block_rows": 4}
+    series = [
+        graph | {"punctured": False, "d": [2, 3, 2, None]},
+        graph | {"punctured": True, "d": [None, None, None, 3]},
+    ]
+    table = tmp_path / "table.json"
+    table.write_text(json.dumps({"z": [2, 3, 4, 10], "series": series}))
+    monkeypatch.setattr(sys, "argv", ["", str(table), str(tmp_path)])
+    for _ in ("first", "resumed"):
+        with pytest.raises(SystemExit, match="True"):
+            runpy.run_path(str(EXAMPLES / "nr_distances.py"), run_name="__main__")
+        out = capsys.readouterr().out
+        assert "2 agree, 2 disagree, 0 unsettled" in out
+        assert re.search(r"z=3,.* codeword \d+ \d+\n.*z=4,.* proves d >= 3\n", out)
+    assert len(tl.Rows.from_file(tmp_path / "all-bits.csv")) == 3
