@@ -30,7 +30,9 @@ def _fractional(path: Path, threads: int = THREADS, **options: Any) -> tuple[flo
 
 def run(setup: Setup) -> Iterator[Row]:
     """The fractional distance, at a gap of 1e-3 unless a row says otherwise."""
-    for name in ["tanner-155.txt"] + ["mackay-1008.alist"] * (not setup.quick):
+    for name in (
+        ["extended-hamming-8.txt"] if setup.quick else ["tanner-155.txt", "mackay-1008.alist"]
+    ):
         path = setup.shared / "codes" / name
         two, interval = _fractional(path)
         yield programs.fractional_distance(Task(path.stem, path), setup, two, interval)

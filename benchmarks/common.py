@@ -83,7 +83,7 @@ def timed(job: Callable[[], T], repeats: int = 1) -> tuple[float, T]:
 def timed_on(source: str | Path, job: Callable[[Any], T]) -> tuple[float, T]:
     """The same for a job on a new copy of a code, with nothing cached. Short jobs are repeated."""
     times: list[float] = []
-    while len(times) < 5 and sum(times) < 0.5:
+    while len(times) < 3 and sum(times) < 0.5:
         code, begun = tl.codes.load(source), time.perf_counter()
         result = job(code)
         times.append(time.perf_counter() - begun)

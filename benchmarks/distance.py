@@ -40,7 +40,8 @@ def peers(setup: Setup) -> Iterator[Row]:
     yield from m4ri.clusters(small, setup, setup.short_limit)
     for name in () if setup.quick else ("tanner-155.txt", "wimax-576.alist", "mackay-1008.alist"):
         yield from m4ri.clusters(_file(setup, name), setup, setup.short_limit)
-    yield _upper_end(_file(setup, "mackay-1008.alist"), setup, 400 if setup.quick else 30)
+    name, goal = ("mackay-96.mmx", 6) if setup.quick else ("mackay-1008.alist", 30)
+    yield _upper_end(_file(setup, name), setup, goal)
 
 
 def _upper_end(task: Task, setup: Setup, goal: int) -> Row:

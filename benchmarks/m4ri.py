@@ -71,7 +71,8 @@ def _levels(program: Path, matrices: Matrices, is_symmetric: bool, limit: float)
     """A search from one column takes only later ones, so each orbit starts at its first.
 
     Odd weights are skipped where no word has one. A level's time is what the program reports,
-    which leaves out its reading. It reports none for the start that finds a word.
+    which leaves out its reading. It reports whole milliseconds, and none for the start that finds
+    a word.
     """
     starts, column = [], 0
     for orbit in matrices.orbits:
@@ -89,7 +90,7 @@ def _levels(program: Path, matrices: Matrices, is_symmetric: bool, limit: float)
                     partial(run, wmax=weight, timeout=left, **start)
                 )
                 if upper:
-                    yield Level(upper, total + max(seconds - reading, 0.0), True)
+                    yield Level(upper, total + max(seconds - reading, 1e-3), True)
                     return
                 reported = re.search(r"completed in ([0-9.]+)s", log)
                 if lower <= weight or not reported:

@@ -14,7 +14,7 @@ CASES: tuple[Case, ...] = (
     ("mackay-1008.alist", "d ≥ 24", "minimum_distance", {"at_least": 24}),
     ("mackay-8000.alist", "fractional distance", "fractional_distance", {}),
 )
-QUICK: Case = ("mackay-96.mmx", "minimum distance", "minimum_distance", {})
+QUICK: Case = ("mackay-96.mmx", "fractional distance", "fractional_distance", {})
 
 
 def run(setup: Setup) -> Iterator[Row]:

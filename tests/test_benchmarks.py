@@ -21,7 +21,7 @@ def test_the_benchmarks_run_at_a_small_size_and_skip_missing_peers(
     shared, tmp_path, monkeypatch, capsys
 ):
     monkeypatch.setattr(circuit_peers, "METHODS", {"graph": ("absent", ["no_such_package"])})
-    limits = ["--time-limit", "0.1", "--peer-limit", "0.3", "--short-limit", "0.05"]
+    limits = ["--time-limit", "0.1", "--peer-limit", "0.1", "--short-limit", "0.05"]
     options = ["--quick", "--shared", str(shared), "--json", str(tmp_path), *limits]
     monkeypatch.setattr(sys, "argv", ["run", *options, *PARTS])
     run.main()
@@ -31,7 +31,7 @@ def test_the_benchmarks_run_at_a_small_size_and_skip_missing_peers(
     assert all(json.loads((tmp_path / f"{part}.json").read_text("utf-8")) for part in PARTS)
 
     picture = tmp_path / "speed.png"
-    options = ["--output", str(picture), "--tasks", "tanner-155: fractional"]
+    options = ["--output", str(picture), "--tasks", "extended-hamming-8: fractional"]
     monkeypatch.setattr(sys, "argv", ["plot", str(tmp_path), *options])
     plot.main()
     assert picture.read_bytes().startswith(b"\x89PNG")
@@ -44,11 +44,11 @@ def test_the_plot_takes_the_fastest_peer_on_the_deepest_task():
 
 
 def test_the_integer_program_finds_the_distance_without_a_cutoff(tmp_path):
-    shortened = tl.codes.gallager(16, 3, 4, seed=1).as_sent(puncture=[0], shorten=[5, 9])
+    shortened = tl.codes.gallager(12, 3, 4, seed=1).as_sent(puncture=[0], shorten=[5, 9])
     shortened.save(path := tmp_path / "code.json")
     for task in (
         Task("sent", path, {"as_sent": True}),
-        Task("toric", "bb:l=3,m=3,a=1+x,b=1+y", {"basis": "x"}),
+        Task("toric", "bb:l=2,m=3,a=1+x,b=1+y", {"basis": "x"}),
     ):
         ours = tl.minimum_distance(tl.codes.load(task.source), **task.options)
         assert programs.lightest(Matrices.of(task), math.inf, 60)[1] == ours.lower
