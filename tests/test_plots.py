@@ -33,6 +33,16 @@ def test_bounds_are_averaged_over_the_codes_without_errors():
     assert line.get_xydata().tolist() == [[16, means[0]], [24, means[1]]]
 
 
+def test_a_spectrum_has_a_bar_for_each_weight_and_says_when_there_is_none():
+    axes = tl.plots.spectrum(tl.spectrum(tl.codes.hamming(), 7)).axes[0]
+    bars = [(round(bar.get_center()[0]), bar.get_height()) for bar in axes.patches]
+    assert bars == [(3, 7), (4, 7), (7, 1)]
+    empty = tl.plots.spectrum(tl.spectrum(tl.codes.hamming(), 2, stopping=True)).axes[0]
+    assert [text.get_text() for text in empty.texts] == ["no stopping sets"]
+    with pytest.raises(tl.InputError, match="result of spectrum"):
+        tl.plots.spectrum(CODE)
+
+
 def test_the_matrix_marks_the_weakest_bits_and_the_pseudocodeword():
     result = tl.bounds(CODE)
     bound = result.fractional_distance

@@ -17,6 +17,7 @@ import numpy as np
 
 from ._experiments.journal import SIMULATION, SWEEP, Row, one_line, read_rows
 from ._formats.text import FilePath, checked_path, write_atomic
+from ._proofs.spectrum import Spectrum
 from ._runtime.run import choice
 from .errors import InputError
 
@@ -26,7 +27,7 @@ if TYPE_CHECKING:
 
     from ._code import Code
 
-__all__ = ["bounds", "check_path", "error_rates", "matrix"]
+__all__ = ["bounds", "check_path", "error_rates", "matrix", "spectrum"]
 
 _FORMATS = ("png", "pdf", "svg", "eps", "jpg", "jpeg")
 _MARKERS = "osD^v<>"
@@ -147,6 +148,32 @@ def bounds(
     axes.locator_params("x", integer=True, min_n_ticks=1)
     axes.grid(alpha=0.3)
     axes.legend(fontsize="small")
+    return _finish(axes, path)
+
+
+def spectrum(result: Spectrum, path: FilePath | None = None, *, ax: Axes | None = None) -> Figure:
+    """The number of codewords, or of stopping sets, of each weight that has been counted."""
+    if not isinstance(result, Spectrum):
+        raise InputError(f"this picture needs the result of spectrum, not {type(result).__name__}")
+    kind = "stopping sets" if result.stopping else "codewords"
+    axes = _axes(ax, path)
+    weights, counts = np.array(result.counts, float).reshape(-1, 2).T
+    bars = axes.bar(weights, counts, width=0.7)
+    if not result.counts:
+        axes.text(0.5, 0.5, f"no {kind}", ha="center", transform=axes.transAxes)
+    elif len(weights) <= 16:
+        axes.bar_label(bars, [f"{count:,}" for _, count in result.counts], fontsize="small")
+    axes.set_yscale("log")
+    axes.set_ylim(0.5, 10 * counts.max(initial=1) ** 1.02)
+    first = max(weights.min(initial=result.exact_up_to) - 4, 1) if result.counts else 1
+    axes.set_xlim(first - 0.6, max(result.exact_up_to, 1) + 0.6)
+    axes.locator_params("x", integer=True, min_n_ticks=1)
+    axes.set(xlabel="weight", ylabel=kind)
+    axes.set_title(
+        f"exact up to weight {result.exact_up_to}" + " (incomplete)" * (not result.complete)
+    )
+    axes.grid(alpha=0.3, axis="y")
+    axes.set_axisbelow(True)
     return _finish(axes, path)
 
 
