@@ -1,4 +1,4 @@
-"""Decoding on the BSC, against adaptive LP on HiGHS and the `ldpc` package, one thread each."""
+"""Decoding, against linear and integer programs on HiGHS and `ldpc`, one thread each."""
 
 import math
 from pathlib import Path
@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 from common import Row, duration, timed
+from highs import least_cost
 from numpy.typing import NDArray
 
 import tannerlp as tl
@@ -13,6 +14,7 @@ import tannerlp as tl
 Flips = NDArray[np.uint8]
 
 BP_ITERATIONS = 100
+HIGHS_SECONDS = 15.0
 
 
 def run(shared: Path, quick: bool) -> list[Row]:
@@ -21,6 +23,7 @@ def run(shared: Path, quick: bool) -> list[Row]:
         *_against_peers(code, 0.04, *((256, 4) if quick else (4096, 100)), has_targets=True),
         *_against_peers(code, 0.06, *((128, 1) if quick else (2048, 30)), has_targets=False),
         *(_min_sum(code, p, 256 if quick else 4096) for p in (0.04, 0.06)),
+        _maximum_likelihood(4 if quick else 100),
         *_growth(shared, quick),
     ]
 
@@ -46,6 +49,28 @@ def _min_sum(code: Any, p: float, frames: int) -> Row:
     flooding = _ours(tl.BPDecoder(code, BP_ITERATIONS), llr, 7)
     case = f"mackay-1008, BSC {p}: layered min-sum against our sum-product"
     return Row(case, _cell(*layered), _cell(*flooding), flooding[0] / layered[0], 3)
+
+
+def _maximum_likelihood(frames: int) -> Row:
+    """Random codewords at 2 dB. A frame that HiGHS does not end counts with its time so far."""
+    code, random = tl.codes.tanner155(), np.random.default_rng(1)
+    variance = code.length / (2 * 64 * 10**0.2)
+    sent = code.encode(random.integers(0, 2, (frames, 64)))
+    llr = random.normal(1 - 2.0 * sent, math.sqrt(variance)) * (2 / variance)
+    decoder = tl.MLDecoder(code)
+    ours, decoded = timed(lambda: decoder.decode(llr, threads=1), 5)
+    peer, found = timed(lambda: [least_cost(code, frame, HIGHS_SECONDS) for frame in llr])
+    (lower, upper), cost = np.transpose(found), decoded.cost_upper
+    if not (decoded.ml_certified & (lower - 1e-5 < cost) & (cost < upper + 1e-5)).all():
+        raise RuntimeError("ML decoding and HiGHS disagree")
+    equal = (upper - lower < 1e-5).sum()
+    return Row(
+        "tanner155, AWGN 2 dB: ML against HiGHS's integer program",
+        f"{duration(ours / frames)} a frame, all {frames} certified",
+        f"{duration(peer / frames)} a frame, {equal} ended, with equal costs",
+        peer / ours,
+        100,
+    )
 
 
 def _against_peers(code: Any, p: float, frames: int, few: int, has_targets: bool) -> list[Row]:

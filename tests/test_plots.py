@@ -1,4 +1,7 @@
+import itertools
+import math
 import sys
+from statistics import NormalDist
 
 import numpy as np
 import pytest
@@ -18,6 +21,59 @@ def test_error_rates_are_drawn_in_order_and_a_level_without_errors_as_a_bound():
     curve = axes.containers[0].lines[0].get_xydata().tolist()
     assert curve == [[0.1, rows[2]["fer"]], [0.2, rows[0]["fer"]]]
     assert [[0, rows[1]["fer_upper"]]] in [line.get_xydata().tolist() for line in axes.lines]
+
+
+def floors(figure):
+    return [line for line in figure.axes[0].lines if "floor (estimate)" in line.get_label()]
+
+
+@pytest.mark.parametrize("channel", ["awgn", "bsc", "bec"])
+def test_the_floor_is_the_union_bound_over_the_words_as_sent(channel):
+    code = tl.codes.hamming(4).as_sent(puncture=[0], shorten=[13, 14])
+    words = code.encode(list(itertools.product((0, 1), repeat=code.dimension)))
+    weights = [w for w in words[:, 1:].sum(axis=1).tolist() if 0 < w <= 5]
+
+    def chance(w, x):
+        if channel == "awgn":
+            return 1 - NormalDist().cdf(math.sqrt(2 * w * 9 / 12 * 10 ** (x / 10)))
+        flips = [w] if channel == "bec" else [k for k in range(w + 1) if 2 * k >= w]
+        return sum(math.comb(w, k) * x**k * (1 - x) ** (w - k) for k in flips)
+
+    levels = [5, 6] if channel == "awgn" else [0.002, 0.01]
+    rows = tl.simulate(code, channel, levels, frames=8)
+    (line,) = floors(tl.plots.error_rates(rows, floor=tl.spectrum(code, 5)))
+    assert line.get_xdata()[[0, -1]].tolist() == levels
+    for x, y in line.get_xydata()[::25]:
+        assert y == pytest.approx(sum(chance(w, x) for w in weights))
+
+
+def test_each_erasure_decoder_is_measured_near_its_own_floor(cli, tmp_path, monkeypatch):
+    figures, draw = [], tl.plots.error_rates
+    monkeypatch.setattr(tl.plots, "error_rates", lambda *a, **k: figures.append(draw(*a, **k)))
+    options = "--channel bec -p 0.05,0.1 --decoder bp,ml --floor 4 --json --plot"
+    run = cli("simulate", "hamming:r=3", *options.split(), tmp_path / "floor.svg")
+    words, sets = floors(figures[0])
+    assert "codewords up to weight 4" in words.get_label() and "stopping" in sets.get_label()
+    rates = {row["decoder"]: row["fer"] for row in run.json["rows"] if row["level"] == 0.05}
+    assert words.get_ydata()[0] == pytest.approx(rates["ml"], rel=0.3)
+    assert sets.get_ydata()[0] == pytest.approx(rates["bp"], rel=0.3)
+
+
+def test_a_floor_that_would_mislead_is_refused(cli, tmp_path):
+    rows, punctured = simulated(), tl.codes.load("nr:bg=2,z=2,rows=4")
+    for options, cause in (
+        ({"floor": tl.spectrum(CODE, 4, stopping=True)}, "only on the channel bec"),
+        ({"floor": tl.spectrum(punctured, 2)}, "count every bit once"),
+        ({"floor": tl.spectrum(tl.Code([[1, 2, 1]], "GF(3)"), 2)}, "binary code"),
+        ({"floor": tl.spectrum(CODE, 4), "rate": "ber"}, "frame error rate"),
+        ({"floor": 4}, "result of spectrum"),
+    ):
+        with pytest.raises(tl.InputError, match=cause):
+            tl.plots.error_rates(rows, **options)
+    command = "simulate hamming:r=3 --channel bsc -p 0.1 --frames 8 --floor 4"
+    assert "--plot" in cli(*command.split()).err
+    lossy = cli(*command.split(), "--puncture", "0-4", "--plot", tmp_path / "lossy.svg")
+    assert lossy.status == 0 and "information is lost" in lossy.err
 
 
 def test_a_name_is_not_read_as_mathematics(tmp_path):

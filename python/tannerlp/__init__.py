@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from ._decoding.bp import BPDecoder
     from ._decoding.decoded import Decoded
     from ._decoding.lp import LPDecoder
+    from ._decoding.ml import MLDecoder
     from ._experiments.report import Rows
     from ._experiments.simulate import simulate
     from ._experiments.sweep import sweep
@@ -40,6 +41,7 @@ __all__ = [
     "LPDecoder",
     "LimitError",
     "LocalCode",
+    "MLDecoder",
     "MinimumDistance",
     "Polyhedron",
     "Question",
@@ -87,6 +89,7 @@ _HOMES = {
     "polytope": "_polytope.polyhedron",
     "Decoded": "_decoding.decoded",
     "LPDecoder": "_decoding.lp",
+    "MLDecoder": "_decoding.ml",
     "BPDecoder": "_decoding.bp",
     "Rows": "_experiments.report",
     "simulate": "_experiments.simulate",

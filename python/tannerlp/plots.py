@@ -7,14 +7,16 @@ extension names. With `ax` it draws on axes of yours.
 from __future__ import annotations
 
 import io
+import itertools
 import math
 import os
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ._experiments.floor import union_bound
 from ._experiments.journal import SIMULATION, SWEEP, Row, one_line, read_rows
 from ._formats.text import FilePath, checked_path, write_atomic
 from ._proofs.spectrum import Spectrum
@@ -60,12 +62,16 @@ def error_rates(
     path: FilePath | None = None,
     *,
     rate: str = "fer",
+    floor: Spectrum | Sequence[Spectrum] = (),
     ax: Axes | None = None,
 ) -> Figure:
     """The frame ("fer") or bit ("ber") error rate of each decoder, with 95% intervals.
 
     `rows` come from one or more simulations, or are the name of an output. A level without
     errors is a hollow triangle at the upper end of its interval.
+
+    `floor` is the `spectrum` of the same binary code as sent, or several. Each adds the union
+    bound over its words, which estimates the frame error rate where errors are rare.
     """
     choice("rate", rate, ("fer", "ber"))
     table = _table(rows, SIMULATION)
@@ -75,6 +81,12 @@ def error_rates(
     for row in sorted(table, key=lambda row: row["level"]):
         curves[row["digest"], row["decoder"]].append(row)
     is_one_code = len({digest for digest, _ in curves}) == 1
+    spectra = floor if isinstance(floor, list | tuple) else [floor]
+    if spectra and rate != "fer":
+        raise InputError("a floor is estimated only for the frame error rate")
+    if spectra and len({(row["digest"], row["rate"]) for row in table}) > 1:
+        raise InputError("a floor belongs to one code at one rate, but the rows are of several")
+    floors = [_floor_curve(table, one) for one in spectra]
     axes = _axes(ax, path)
     for index, ((_, decoder), curve) in enumerate(curves.items()):
         names = ("level", rate, f"{rate}_lower", f"{rate}_upper")
@@ -96,13 +108,32 @@ def error_rates(
     if any(row[rate] == 0 for row in table):
         axes.plot([], [], "v", color="gray", fillstyle="none", label="no errors: below this")
     axes.set_yscale("log")
+    for (levels, values, label), dashes in zip(floors, itertools.cycle(("--", ":", "-."))):
+        axes.plot(levels, values, dashes, color="0.25", linewidth=1.2, label=label)
     axes.set_xlabel(_LEVELS[table[0]["channel"]])
     axes.set_ylabel("frame error rate" if rate == "fer" else "bit error rate")
     if is_one_code:
         axes.set_title(_plain(table[0]["code"]))
     axes.grid(alpha=0.3)
-    axes.legend()
+    axes.legend(fontsize="small" if floors else None)
     return _finish(axes, path)
+
+
+def _floor_curve(table: list[Row], result: Spectrum) -> tuple[Any, Any, str]:
+    """Levels, the estimate at those where it is a probability, and its label."""
+    measured = [row["level"] for row in table]
+    levels = np.linspace(min(measured), max(measured), 101)
+    if min(measured) == max(measured):
+        levels += np.linspace(-0.05, 0.05, 101) * (
+            abs(measured[0]) or table[0]["channel"] == "awgn"
+        )
+    values = union_bound(result, table[0]["channel"], levels, table[0]["rate"])
+    words = (
+        f"{'stopping sets' if result.stopping else 'codewords'} up to weight {result.exact_up_to}"
+    )
+    shown = (values > 0) & (values <= 1)
+    label = f"floor (estimate): {'' if result.counts else 'no '}{words}"
+    return levels[shown], values[shown], label + " (above 1)" * bool(values.min() > 1)
 
 
 def bounds(

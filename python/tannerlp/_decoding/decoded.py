@@ -21,12 +21,13 @@ class Decoded:
         ml_certified: Whether the word is proved to be a most likely codeword.
         unique: Whether it is also proved to have no tie.
         decided: Whether the decoder chose this codeword without a tie, as a frame must to count
-            as a success. For LP decoding this is `unique`. For belief propagation no symbol's
-            two best posteriors are even.
+            as a success. For LP and ML decoding this is `unique`. For belief propagation no
+            symbol's two best posteriors are even.
         pseudocodeword: The LP's point, or the posterior probabilities. Symbol `i` with the
             nonzero value `a` is entry `i * (q - 1) + a - 1`.
-        cost_lower: A lower bound on the LP's cost; minus infinity for belief propagation.
-        cost_upper: An upper bound on the LP's cost.
+        cost_lower: A lower bound on the LP's cost, or for ML decoding on that of the cheapest
+            codeword; minus infinity for belief propagation.
+        cost_upper: An upper bound on the same.
         iterations: The iterations spent.
         complete: False if a time limit or Ctrl-C may have cut frames short.
         ended: Whether the frame came to its own end even so.

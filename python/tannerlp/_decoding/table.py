@@ -10,6 +10,7 @@ if TYPE_CHECKING:
 
 SCHEDULES = ("flooding", "layered")
 LAYOUTS = ("full", "sent")
+MAX_NODES = 1_000_000
 
 
 class Kind(NamedTuple):
@@ -30,6 +31,7 @@ class Kind(NamedTuple):
 
 DECODERS = {
     "lp": Kind("lp.LPDecoder", ("engine", "gap", "max_iterations"), True),
+    "ml": Kind("ml.MLDecoder", ("max_nodes",), True),
     "bp": Kind("bp.BPDecoder", ("schedule", "max_iterations"), False),
     "min-sum": Kind(
         "bp.BPDecoder",

@@ -48,6 +48,7 @@ def simulate(
     schedule: str | None = None,
     scale: float | None = None,
     offset: float | None = None,
+    max_nodes: int | None = None,
     puncture: Iterable[int] = (),
     shorten: Iterable[int] = (),
     name: str | None = None,
@@ -66,8 +67,8 @@ def simulate(
     Args:
         channel: "bsc", "awgn", "bec" or "qsc", the q-ary symmetric channel.
         levels: Crossover or erasure probabilities, or Eb/N0 in dB.
-        decoders: Any of "lp", "bp", "min-sum" and "lp-merged", which first merges the cycles up
-            to length 6 ("lp-merged:8" for 8). A name may carry its own options, as in
+        decoders: Any of "lp", "ml", "bp", "min-sum" and "lp-merged", which first merges the cycles
+            up to length 6 ("lp-merged:8" for 8). A name may carry its own options, as in
             "min-sum:layered:offset=0.5". All of them decode the same frames.
         errors: A level ends once every decoder has failed this often. None for no such end.
         frames: It ends after this many frames at the latest.
@@ -77,6 +78,7 @@ def simulate(
         lp_iterations: The `max_iterations` of `LPDecoder`.
         bp_iterations: The `max_iterations` of `BPDecoder`.
         schedule: As for `BPDecoder`, where a name does not set it. So are `scale` and `offset`.
+        max_nodes: As for `MLDecoder`, where a name does not set it.
         puncture: Further positions that are not sent.
         shorten: Further positions that are known to be 0, and are not sent.
         name: What the rows call the code.
@@ -98,7 +100,7 @@ def simulate(
     made = named_decoders(
         sent,
         (str(name).strip() for name in names),
-        {"schedule": schedule, "scale": scale, "offset": offset},
+        {"schedule": schedule, "scale": scale, "offset": offset, "max_nodes": max_nodes},
         {"engine": engine, "max_iterations": lp_iterations},
         {"max_iterations": bp_iterations},
     )

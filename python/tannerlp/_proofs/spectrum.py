@@ -25,6 +25,7 @@ class Spectrum(_Result):
         complete: Whether that is the weight that was asked for.
         stopping: Whether the words are stopping sets.
         remark: What else a reader must know of the weights.
+        q: The size of the code's alphabet.
     """
 
     counts: tuple[tuple[int, int], ...]
@@ -32,6 +33,7 @@ class Spectrum(_Result):
     complete: bool
     stopping: bool = False
     remark: str | None = None
+    q: int = 2
 
     def to_dict(self) -> dict[str, Any]:
         """What `tannerlp spectrum --json` prints."""
@@ -84,6 +86,5 @@ def spectrum(
     counts = tuple((weight, count) for weight, count in state["counts"] if 0 < weight <= exact)
     is_zero = state["lower"] == 0 and state["codeword"] is not None
     remark = problem.remark(0 if is_zero else 1)
-    return _run.finish(
-        run, Spectrum(counts, exact, state["complete"], problem.first.stopping, remark)
-    )
+    stopping, q = problem.first.stopping, problem.first.code.q
+    return _run.finish(run, Spectrum(counts, exact, state["complete"], stopping, remark, q))

@@ -8,7 +8,7 @@ import sys
 from collections.abc import Callable, Iterable
 from decimal import Decimal
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from .._runtime.executors import ExecutorLost, connect
 from ..errors import InputError, LimitError
@@ -56,8 +56,12 @@ def run_experiment(
     job: Callable[..., Rows],
     picture: str,
     describe: Callable[[Rows], str],
+    additions: Callable[[Rows], tuple[dict[str, Any], int]] | None = None,
 ) -> tuple[Rows, int]:
-    """Run `job`, print its rows, and draw them with the function of `plots` named `picture`."""
+    """Run `job`, print its rows, and draw them with the function of `plots` named `picture`.
+
+    `additions` is further work for the picture. It gives options of that function, and a status.
+    """
     from .. import plots
 
     if args.plot is not None:
@@ -76,7 +80,8 @@ def run_experiment(
         print(f"tannerlp: warning: {rows}", file=sys.stderr)
     if args.plot is not None:
         if any(not row.get("error") for row in rows):
-            getattr(plots, picture)(rows, args.plot)
+            options, status = additions(rows) if additions and not status else ({}, status)
+            getattr(plots, picture)(rows, args.plot, **options)
         else:
             print("tannerlp: warning: there are no results to plot", file=sys.stderr)
     return rows, status

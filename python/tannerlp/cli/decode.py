@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 from typing import TYPE_CHECKING
 
-from .._decoding.table import DECODERS, LAYOUTS, SCHEDULES, takers
+from .._decoding.table import DECODERS, LAYOUTS, MAX_NODES, SCHEDULES, takers
 from ..errors import InputError
 from ._code import add_code_arguments, load_code
 from ._common import add_run_options, emit, run_job
@@ -37,6 +37,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="go past a certified word, until the cost is known to this relative gap",
     )
     parser.add_argument("--max-iterations", type=int, metavar="N", help="the most for one frame")
+    add_node_limit(parser)
     parser.add_argument(
         "--syndrome", metavar="F", help="decode to these syndromes: one for all frames, or one each"
     )
@@ -46,6 +47,15 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="also print each frame's LP point, or its posterior probabilities",
     )
     add_run_options(parser)
+
+
+def add_node_limit(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--max-nodes",
+        type=int,
+        metavar="N",
+        help=f"for ml, the most nodes of one frame's search (default: {MAX_NODES})",
+    )
 
 
 def add_message_options(parser: argparse.ArgumentParser) -> None:
@@ -71,7 +81,7 @@ def run(args: argparse.Namespace) -> int:
     refused = {name: takers(name) for name in given if name not in kind.options}
     if not kind.proves:
         refused |= {
-            name: "lp" for name in ("merge_cycles", "merge") if vars(args)[name] is not None
+            name: "lp or ml" for name in ("merge_cycles", "merge") if vars(args)[name] is not None
         }
     for name, decoders in refused.items():
         raise InputError(f"--{name.replace('_', '-')} applies only to --decoder {decoders}")

@@ -1,14 +1,27 @@
 """`tannerlp simulate`."""
 
+from __future__ import annotations
+
 import argparse
+import sys
+import time
 from functools import partial
+from typing import TYPE_CHECKING, Any
 
 from .._decoding.table import DECODERS
 from ..errors import InputError
 from ._code import add_code_arguments, load_code
+from ._common import run_job
 from ._experiment import add_experiment_options, numbers, run_experiment
 from ._sent import add_sent_options, sent_options
-from .decode import add_message_options
+from .decode import add_message_options, add_node_limit
+
+if TYPE_CHECKING:
+    from .._code import Code
+    from .._experiments.report import Rows
+
+FLOOR_SHARE = 0.25
+"""The share of a time limit that is kept for counting words."""
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -71,7 +84,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="for bp and min-sum (default: 100)",
     )
+    add_node_limit(parser)
     add_experiment_options(parser)
+    parser.add_argument(
+        "--floor",
+        type=int,
+        metavar="W",
+        help="count the words up to weight W, and add the error floor that they predict to --plot",
+    )
 
 
 def run(args: argparse.Namespace) -> int:
@@ -81,10 +101,10 @@ def run(args: argparse.Namespace) -> int:
     if words is None:
         raise InputError(f"the channel {args.channel} takes its levels from {option}")
     levels = [float(level) for level in numbers(option, words)]
-    marks = sent_options(args)
+    marks, code = sent_options(args), load_code(args)
     job = partial(
         simulate,
-        load_code(args),
+        code,
         args.channel,
         levels,
         decoders=" ".join(args.decoder or ["lp"]).replace(",", " ").split(),
@@ -98,8 +118,49 @@ def run(args: argparse.Namespace) -> int:
         schedule=args.schedule,
         scale=args.scale,
         offset=args.offset,
+        max_nodes=args.max_nodes,
         puncture=marks["puncture"],
         shorten=marks["shorten"],
         name=args.code,
     )
-    return run_experiment(args, job, "error_rates", str)[1]
+    if args.floor is None:
+        return run_experiment(args, job, "error_rates", str)[1]
+    from .._experiments.floor import check_floor
+    from .._runtime.run import integer
+
+    if args.plot is None:
+        raise InputError("--floor draws on the picture of --plot, so give that too")
+    integer("--floor", args.floor, 1)
+    check_floor(code.q, args.channel, False)
+    sent = code.as_sent(marks["puncture"], marks["shorten"])
+    floors = partial(_floors, args, sent, time.monotonic())
+    if args.time_limit is not None and args.time_limit > 0:
+        args = _within(args, args.time_limit * (1 - FLOOR_SHARE))
+    return run_experiment(args, job, "error_rates", str, floors)[1]
+
+
+def _within(args: argparse.Namespace, seconds: float | None) -> argparse.Namespace:
+    return argparse.Namespace(**vars(args) | {"time_limit": seconds})
+
+
+def _floors(
+    args: argparse.Namespace, code: Code, begun: float, rows: Rows
+) -> tuple[dict[str, Any], int]:
+    """On the erasure channel, only ML decoding gets past a stopping set of plain checks."""
+    from .._proofs.spectrum import spectrum
+
+    stalls = args.channel == "bec" and all(len(local.parity_check) == 1 for local, _ in code.nodes)
+    kinds = sorted({stalls and row["decoder"].split(":")[0] != "ml" for row in rows})
+    spectra, status = [], 0
+    while kinds and not status:
+        left = args.time_limit and max(args.time_limit + begun - time.monotonic(), 0) / len(kinds)
+        job = partial(spectrum, code, args.floor, stopping=kinds.pop(0))
+        result, status = run_job(_within(args, left), job)
+        if result.remark:
+            print(f"tannerlp: warning: no floor is drawn. {result.remark}", file=sys.stderr)
+            continue
+        if not result.complete:
+            reach = f"weight {result.exact_up_to}"
+            print(f"tannerlp: warning: the floor's count was stopped at {reach}", file=sys.stderr)
+        spectra.append(result)
+    return {"floor": spectra}, status

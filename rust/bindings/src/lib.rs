@@ -6,6 +6,7 @@ mod checker;
 mod code;
 mod distance;
 mod lp;
+mod ml;
 mod polytope;
 mod question;
 mod run;
@@ -22,6 +23,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     bounds::register(module)?;
     distance::register(module)?;
     lp::register(module)?;
+    ml::register(module)?;
     polytope::register(module)?;
     bp::register(module)
 }

@@ -3,7 +3,7 @@
 use numpy::{Element, IntoPyArray, PyArray1, PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use tannerlp::decode::lp::{Decoder, Options};
+use tannerlp::decode::lp::{Decoded, Decoder, Options};
 
 use crate::code::Code;
 use crate::run::{self, Run, raise};
@@ -32,7 +32,6 @@ impl LPDecoder {
             .map_err(raise)
     }
 
-    /// Flat arrays, by the names of their fields in `tannerlp.Decoded`.
     fn decode<'py>(
         &self,
         py: Python<'py>,
@@ -41,21 +40,26 @@ impl LPDecoder {
     ) -> PyResult<Bound<'py, PyDict>> {
         let llr = llr.as_slice()?;
         let decoded = run.execute(py, |control| self.0.decode(llr, control))?;
-        let (frames, arrays) = (&decoded.frames, PyDict::new(py));
-        arrays.set_item("word", decoded.words.into_pyarray(py))?;
-        arrays.set_item("pseudocodeword", decoded.pseudocodewords.into_pyarray(py))?;
-        arrays.set_item("is_codeword", column(py, frames, |f| f.is_codeword))?;
-        arrays.set_item("ml_certified", column(py, frames, |f| f.ml_certified))?;
-        arrays.set_item("unique", column(py, frames, |f| f.unique))?;
-        arrays.set_item("ended", column(py, frames, |f| f.ended))?;
-        arrays.set_item("cost_lower", column(py, frames, |f| f.cost_lower))?;
-        arrays.set_item("cost_upper", column(py, frames, |f| f.cost_upper))?;
-        arrays.set_item(
-            "iterations",
-            column(py, frames, |f| i64::from(f.iterations)),
-        )?;
-        Ok(arrays)
+        arrays(py, decoded)
     }
+}
+
+/// Flat arrays, by the names of their fields in `tannerlp.Decoded`.
+pub fn arrays(py: Python<'_>, decoded: Decoded) -> PyResult<Bound<'_, PyDict>> {
+    let (frames, arrays) = (&decoded.frames, PyDict::new(py));
+    arrays.set_item("word", decoded.words.into_pyarray(py))?;
+    arrays.set_item("pseudocodeword", decoded.pseudocodewords.into_pyarray(py))?;
+    arrays.set_item("is_codeword", column(py, frames, |f| f.is_codeword))?;
+    arrays.set_item("ml_certified", column(py, frames, |f| f.ml_certified))?;
+    arrays.set_item("unique", column(py, frames, |f| f.unique))?;
+    arrays.set_item("ended", column(py, frames, |f| f.ended))?;
+    arrays.set_item("cost_lower", column(py, frames, |f| f.cost_lower))?;
+    arrays.set_item("cost_upper", column(py, frames, |f| f.cost_upper))?;
+    arrays.set_item(
+        "iterations",
+        column(py, frames, |f| i64::from(f.iterations)),
+    )?;
+    Ok(arrays)
 }
 
 /// One field of every frame's outcome.

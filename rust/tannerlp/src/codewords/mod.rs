@@ -8,7 +8,7 @@ mod guided;
 mod ordered;
 mod stern;
 mod subcode;
-mod symbols;
+pub(crate) mod symbols;
 mod tableau;
 #[cfg(test)]
 mod tests;

@@ -3,7 +3,7 @@
 use crate::code::Alphabet;
 use crate::code::linear::Packet;
 
-pub(super) trait Symbols: Packet + Send + 'static {
+pub(crate) trait Symbols: Packet + Send + 'static {
     /// The number of lanes that are nonzero both here and in `mask`.
     fn weight(self, mask: Self) -> usize;
     /// The first nonzero lane of a nonzero packet.

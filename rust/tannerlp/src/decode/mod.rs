@@ -2,6 +2,7 @@
 
 pub mod bp;
 pub mod lp;
+pub mod ml;
 
 use crate::Result;
 use crate::error::ensure;

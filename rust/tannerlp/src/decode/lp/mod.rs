@@ -41,7 +41,7 @@ pub struct Options {
 /// ```
 #[derive(Debug)]
 pub struct Decoder {
-    graph: FactorGraph,
+    pub(super) graph: FactorGraph,
     engine: Engine,
     gap: Option<f64>,
     max_iterations: usize,
