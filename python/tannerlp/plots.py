@@ -81,7 +81,7 @@ def error_rates(
     for row in sorted(table, key=lambda row: row["level"]):
         curves[row["digest"], row["decoder"]].append(row)
     is_one_code = len({digest for digest, _ in curves}) == 1
-    spectra = floor if isinstance(floor, list | tuple) else [floor]
+    spectra = floor if isinstance(floor, Sequence) else [floor]
     if spectra and rate != "fer":
         raise InputError("a floor is estimated only for the frame error rate")
     if spectra and len({(row["digest"], row["rate"]) for row in table}) > 1:
