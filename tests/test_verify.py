@@ -11,6 +11,7 @@ import tannerlp as tl
 from tannerlp._verify import reader
 
 FIXTURES = Path(__file__).parent / "fixtures"
+CUTS = 3
 SMALL = "gallager:n=48,dv=3,dc=4,seed=1"
 
 
@@ -73,7 +74,9 @@ def test_certificates_of_version_1_verify():
 def halve_duals(kind):
     def change(certificate):
         for record in certificate.of_kind(kind):
-            if body := record[3]:
+            if (body := record[3])[:1] == [CUTS]:
+                body[1] += 1
+            elif body:
                 body[4 + body[3] :] = [u // 2 for u in body[4 + body[3] :]]
 
     return change
@@ -109,6 +112,33 @@ def test_an_altered_dual_is_rejected(forge):
     for kind in (reader.BIT, reader.SUBSET):
         reason = forge(code, tl.bounds, halve_duals(kind))
         assert "not covered" in reason or "outside its cone" in reason
+
+
+def test_a_cut_needs_an_odd_set_and_a_positive_amount(forge):
+    code = tl.codes.tanner155()
+
+    def alter(change):
+        def in_a_leaf(certificate):
+            change(next(r[3] for r in certificate.of_kind(reader.LEAF) if r[3][:1] == [CUTS]))
+
+        return forge(code, tl.minimum_distance, in_a_leaf, at_least=14)
+
+    def set_last(*positions):
+        def change(body):
+            body.pop()
+            while body[-1] < 0:
+                body.pop()
+            body += positions
+
+        return change
+
+    def negate(body):
+        body[next(place for place in range(2, len(body)) if body[place])] *= -1
+
+    assert "set is even" in alter(set_last(~0, 1))
+    assert "malformed" in alter(set_last(~1, ~1, 1))
+    assert "malformed" in alter(set_last(5))
+    assert "malformed" in alter(negate)
 
 
 @pytest.mark.parametrize("place", [0, 7, -1])

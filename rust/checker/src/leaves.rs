@@ -62,6 +62,9 @@ impl<'a> Loads<'a> {
     /// term is at least its least value.
     pub fn by_dual(&mut self, walk: &Walk, body: &[i64]) -> Verdict {
         let (checker, stopping) = (self.checker, self.checker.given.stopping);
+        if let (&[3, shift @ 0..=20, ref rest @ ..], false) = (body, stopping) {
+            return by_cuts(checker, walk, shift as u32, rest);
+        }
         let &[
             domain,
             shift @ 0..=40,
@@ -110,6 +113,46 @@ impl<'a> Loads<'a> {
         }
         checker.passes(total, shift as u32)
     }
+}
+
+/// Each check gives a multiple of `Σ_others c − Σ_S c ≥ 1 − |S|`, for an odd set S of its bits.
+fn by_cuts(checker: &Checker, walk: &Walk, shift: u32, body: &[i64]) -> Verdict {
+    let (checks, costs) = (&checker.given.checks, &checker.given.costs);
+    let (amounts, positions) = body.split_at_checked(checks.len()).ok_or(MALFORMED)?;
+    // With the limit on the amounts, no sum then leaves 64 bits.
+    require(checks.len() < 1 << 26, MALFORMED)?;
+    let mut rests: Vec<i64> = costs.iter().map(|&cost| i64::from(cost) << shift).collect();
+    let (mut total, mut positions) = (0_i128, positions.iter());
+    for (bits, &amount) in checks
+        .iter()
+        .zip(amounts)
+        .filter(|(_, amount)| **amount != 0)
+    {
+        require((1..1 << 32).contains(&amount), MALFORMED)?;
+        bits.iter().for_each(|&bit| rests[bit as usize] -= amount);
+        // The positions ascend, and all but the last are written as their complements.
+        let (mut size, mut next) = (0, 0);
+        loop {
+            let &written = positions.next().ok_or(MALFORMED)?;
+            let position = written.max(!written) as usize;
+            let &bit = bits
+                .get(position)
+                .filter(|_| position >= next)
+                .ok_or(MALFORMED)?;
+            rests[bit as usize] += 2 * amount;
+            (size, next) = (size + 1, position + 1);
+            if written >= 0 {
+                break;
+            }
+        }
+        require(size % 2 == 1, "a cut's set is even")?;
+        total += i128::from(amount * (1 - size));
+    }
+    require(positions.next().is_none(), MALFORMED)?;
+    for (&rest, &value) in rests.iter().zip(&walk.values) {
+        total += i128::from(rest * i64::from((value == 1) | (value == FREE) & (rest < 0)));
+    }
+    checker.passes(total, shift)
 }
 
 /// The cheapest even word takes the ones and the negative entries, and then mends its parity.

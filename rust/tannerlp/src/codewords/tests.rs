@@ -122,7 +122,7 @@ fn every_word_of_a_folded_subcode_lifts_to_a_codeword() {
             .peekable();
         assert!(subcodes.peek().is_some(), "no subcode folds by {fold}");
         for subcode in subcodes {
-            let tableau = Tableau::<u64>::new(&subcode, &one_thread()).unwrap();
+            let tableau = Tableau::<u64>::new(subcode, &one_thread()).unwrap();
             for row in 0..tableau.information.len() {
                 assert!(code.contains(&subcode.lift(&tableau.word(&[(row, 1)], code.alphabet()))));
             }

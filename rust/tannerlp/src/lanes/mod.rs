@@ -1,6 +1,8 @@
 //! SIMD lanes: one trait for the kernels, and the choice of a path at run time.
 //! This module holds all of the crate's `unsafe`.
 
+#[cfg(target_arch = "x86_64")]
+mod narrow;
 mod portable;
 #[cfg(target_arch = "x86_64")]
 mod x86;
@@ -71,6 +73,35 @@ pub(crate) trait WithLanes<Scalar> {
     fn run<L: Lanes<Scalar = Scalar>>(self) -> Self::Output;
 }
 
+/// Twice as many 16-bit integers as [`Narrow::Half`] has floats. Sums saturate.
+pub(crate) trait Narrow: Copy + 'static + Add<Output = Self> + Sub<Output = Self> {
+    /// Its [`Lanes::enter`] serves both.
+    type Half: Lanes<Scalar = f32>;
+
+    fn splat(value: i16) -> Self;
+    fn min(self, other: Self) -> Self;
+    fn max(self, other: Self) -> Self;
+    fn xor(self, other: Self) -> Self;
+    fn abs(self) -> Self;
+    /// With the lowest bit set.
+    fn odd(self) -> Self;
+    /// `self · fraction / 2¹⁵`, rounded.
+    fn scale(self, fraction: Self) -> Self;
+    /// Times the sign of the other.
+    fn signed_as(self, other: Self) -> Self;
+    fn if_negative(self, yes: Self, no: Self) -> Self;
+    /// Rounds floats within ±2³¹.
+    fn pack(halves: [Self::Half; 2]) -> Self;
+    fn unpack(self) -> [Self::Half; 2];
+}
+
+/// Work that is written once for every type of narrow lanes.
+pub(crate) trait WithNarrow {
+    type Output;
+    #[cfg_attr(not(target_arch = "x86_64"), expect(dead_code))]
+    fn run<N: Narrow>(self) -> Self::Output;
+}
+
 /// A set of vector instructions for the kernels.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
@@ -125,6 +156,16 @@ impl Simd {
             Self::Scalar => work.run::<Portable<f32, 1>>(),
             _ => work.run::<Portable<f32, 4>>(),
         }
+    }
+
+    /// Runs `work` on this path's narrow lanes, if it has any.
+    pub(crate) fn with_i16<W: WithNarrow>(self, work: W) -> Option<W::Output> {
+        #[cfg(target_arch = "x86_64")]
+        if matches!(self, Self::Avx512 | Self::Avx2) && Self::Avx2.is_available() {
+            return Some(work.run::<narrow::I16x16>());
+        }
+        drop(work);
+        None
     }
 
     /// Runs `work` on this path's double-precision lanes.

@@ -19,7 +19,7 @@ macro_rules! lanes {
     ) => {
         #[derive(Clone, Copy)]
         #[repr(transparent)]
-        pub(super) struct $name($register);
+        pub(super) struct $name(pub(super) $register);
 
         $(impl $operator for $name {
             type Output = Self;

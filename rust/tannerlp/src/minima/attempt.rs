@@ -4,12 +4,15 @@ use super::case::{Case, Family};
 use super::job::Job;
 use crate::proof::{Claim, Lower, Prover, Records};
 use crate::relaxation::{Domain, Dual, FactorGraph, Problem, View};
-use crate::solver::{Lane, Need, Solver, Start, Steps};
+use crate::solver::{Lane, Need, Pusher, Solver, Start, Steps};
 
 /// The iterations before which an iterate says little.
 const WARMING: usize = 16;
 /// The iterations for which a bit's bound is raised beyond the threshold.
 const OVERSHOOTING: usize = 32;
+
+/// The failures after which flows are tried on only one case in as many.
+const PATIENCE: usize = 24;
 
 /// The terms on which a case is solved.
 #[derive(Clone, Copy)]
@@ -49,6 +52,10 @@ pub(super) struct Bounder<'a> {
     records: Records<'a>,
     closed: Vec<Lower>,
     reviews: usize,
+    /// The cases that flows have lately left open, less a few for each that they closed.
+    misses: usize,
+    /// Made on first use.
+    pusher: Option<Pusher<'a>>,
 }
 
 impl<'a> Bounder<'a> {
@@ -61,6 +68,8 @@ impl<'a> Bounder<'a> {
             records,
             closed: vec![Lower::EMPTY; groups],
             reviews: 0,
+            misses: 0,
+            pusher: None,
         }
     }
 
@@ -101,6 +110,56 @@ impl<'a> Bounder<'a> {
         let closed = &mut self.closed[case.group as usize];
         *closed = closed.min(case.lower);
         None
+    }
+
+    /// Tries to close a case by a flow. Where few are found, only a sample of the cases is tried.
+    pub fn unless_pushed(&mut self, case: Case) -> Option<Case> {
+        self.misses += 1;
+        if self.misses > PATIENCE && !self.misses.is_multiple_of(PATIENCE)
+            || self.job.control.stopped()
+        {
+            return Some(case);
+        }
+        let left = self.push(case, self.job.best.threshold());
+        if left.is_none() {
+            self.misses = self.misses.min(PATIENCE).saturating_sub(4);
+        }
+        left
+    }
+
+    /// Tries to raise the case's bound to `target` by a flow, unless that has failed before. Gives
+    /// the case back if it is still open.
+    pub fn push(&mut self, mut case: Case, target: f64) -> Option<Case> {
+        let (graph, domain) = (self.job.graph, self.steps().domain);
+        if !self.job.pushes() || !(case.lower.value()..0.97 * case.refused).contains(&target) {
+            return Some(case);
+        }
+        let Some(problem) = self
+            .family
+            .problem(&case, View::whole(graph), self.job.best.upper())
+        else {
+            return Some(case);
+        };
+        match self
+            .pusher
+            .get_or_insert_with(|| Pusher::new(graph))
+            .push(&problem, target)
+        {
+            Some(flow) => {
+                // A flow that had to spread far was near its limit.
+                case.guess =
+                    target * (2.0 - (flow.sheds.len() as f64 / graph.checks() as f64).cbrt());
+                case.lower = case
+                    .lower
+                    .max(self.prover.lower_by_flow(graph, &problem, flow, domain));
+                if self.records.is_on() {
+                    let (claim, key) = self.family.claim(&case);
+                    self.records.with_flow((claim, &key), graph, flow, domain);
+                }
+            }
+            None => (case.refused, case.guess) = (target, case.guess.min(target)),
+        }
+        self.unless_closed(case)
     }
 
     /// Loads a case into a lane, unless it is empty.

@@ -20,6 +20,8 @@ pub(crate) struct Case {
     pub lower: Lower,
     /// An unproved guess at the value, by which cases are ordered.
     pub guess: f64,
+    /// The least bound that a flow has failed to prove.
+    pub refused: f64,
     /// The radius of the largest region that has been tried.
     pub radius: u32,
     /// The most iterations that it has been allowed on the whole graph.
@@ -34,6 +36,7 @@ impl Case {
             exact,
             lower,
             guess: lower.value(),
+            refused: f64::INFINITY,
             radius: 0,
             allowed: 0,
         }
@@ -50,6 +53,7 @@ impl Case {
         Self {
             picks,
             exact: pick.is_none(),
+            refused: f64::INFINITY,
             radius: 0,
             allowed: 0,
             ..*self

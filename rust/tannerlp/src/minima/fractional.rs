@@ -86,6 +86,7 @@ impl<'a> Fractional<'a> {
     pub fn run(&mut self, control: &Control) -> Result<()> {
         let bits = bit_faces(self.model, Some(self.facets));
         let job = Job::new(self.model, "the fractional distance", &self.best, control);
+        let mut guesses = vec![0.0; self.model.graph().bits()];
         if !self.has_hosts {
             let graph = self.model.graph();
             let costless = Point::without_cost(graph, &graph.dead, control);
@@ -100,6 +101,10 @@ impl<'a> Fractional<'a> {
             if job.is_long(&self.bits) && job.engine.batches(job.graph) {
                 self.hosts = self.choose_hosts();
                 self.bits
+                    .open
+                    .iter()
+                    .for_each(|case| guesses[case.group as usize] = case.guess);
+                self.bits
                     .set_down(|case| self.hosts[case.group as usize].is_some());
             }
             self.has_hosts = true;
@@ -107,6 +112,17 @@ impl<'a> Fractional<'a> {
         job.screen(&bits, &mut self.bits)?;
         let nodes = self.node_faces(&self.hosts);
         weakest_first(&nodes, &mut self.nodes);
+        // The formula cannot tell bits apart that flows have raised to one bound, but their guesses can.
+        for case in self
+            .nodes
+            .open
+            .iter_mut()
+            .filter(|case| case.picks.is_empty())
+        {
+            let bits = &self.model.graph().nodes[case.group as usize];
+            case.guess +=
+                bits.iter().map(|&bit| guesses[bit as usize]).sum::<f64>() / bits.len() as f64;
+        }
         job.screen(&nodes, &mut self.nodes)?;
         let lightest = |cases: &Cases| {
             cases

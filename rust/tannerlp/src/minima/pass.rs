@@ -16,11 +16,13 @@ const HANDFUL: usize = 1024;
 const NEAR_ITERATIONS: usize = 48;
 
 /// The iterations that give the lightest-looking case a good point early.
-const SCOUTING: usize = 128;
+const SCOUTING: usize = 512;
 
 /// How hard a pass tries.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Effort {
+    /// Only a flow that is to prove this much.
+    Push(f64),
     /// Only the largest region within this many edges.
     Near(usize),
     /// The whole graph for this many iterations, many cases at a time.
@@ -87,7 +89,7 @@ impl Job<'_> {
         let threshold = self.best.threshold();
         cases.set_down(|case| case.lower.value() >= threshold);
         let is_due = |case: &mut Case| match effort {
-            Effort::Near(_) => case.allowed == 0,
+            Effort::Push(_) | Effort::Near(_) => case.allowed == 0,
             Effort::Batch(iterations) | Effort::Precise(iterations) => case.allowed < iterations,
         };
         let mut due: Vec<Case> = cases.open.extract_if(.., is_due).collect();
@@ -166,6 +168,14 @@ impl<'a> Worker<'a> {
     fn run(&mut self) {
         let Job { graph, control, .. } = *self.job;
         let need = match self.effort {
+            Effort::Push(target) => {
+                while !control.stopped()
+                    && let Some(case) = self.desk.pop()
+                {
+                    self.left.extend(self.bounder.push(case, target));
+                }
+                return;
+            }
             Effort::Near(size) => {
                 while let Some(case) = self.next_case() {
                     let left = self.try_near(vec![case], size);
@@ -188,10 +198,11 @@ impl<'a> Worker<'a> {
             let Some(case) = self.bounder.unless_closed(self.desk.pop()?) else {
                 continue;
             };
-            if self.family.is_posed(&case) {
+            if !self.family.is_posed(&case) {
+                self.ripen(case);
+            } else if let Some(case) = self.bounder.unless_pushed(case) {
                 return Some(case);
             }
-            self.ripen(case);
         }
         None
     }
@@ -216,6 +227,10 @@ impl<'a> Worker<'a> {
                 }
             }
         }
+        ripe = ripe
+            .into_iter()
+            .filter_map(|case| self.bounder.unless_pushed(case))
+            .collect();
         for level in
             (0..self.yields.len()).filter(|_| is_fresh && self.job.best.threshold().is_finite())
         {
@@ -274,8 +289,10 @@ impl<'a> Worker<'a> {
     }
 
     fn attempt(&self) -> Attempt<'a> {
-        let (Effort::Near(iterations) | Effort::Batch(iterations) | Effort::Precise(iterations)) =
-            self.effort;
+        let iterations = match self.effort {
+            Effort::Batch(iterations) | Effort::Precise(iterations) => iterations,
+            _ => 0,
+        };
         let is_precise = matches!(self.effort, Effort::Precise(_));
         Attempt {
             view: View::whole(self.job.graph),

@@ -19,6 +19,10 @@ const FINISHING: usize = 1 << 19;
 const LONG: usize = 1 << 23;
 /// The bits on which a size of region is tried.
 const SAMPLE: usize = 32;
+/// With fewer edges, flows fill the graph before they prove much.
+const PUSHED_FROM: usize = 1000;
+/// The factor from one bound that flows are asked for to the next.
+const RUNG: f64 = 1.4;
 const ALL: usize = usize::MAX;
 
 impl Job<'_> {
@@ -27,13 +31,21 @@ impl Job<'_> {
         self.pass(family, cases, Effort::Batch(SCREENING), ALL)
     }
 
+    /// Whether cases are first tried by flows.
+    pub(super) fn pushes(&self) -> bool {
+        self.graph.is_plain() && self.graph.edges() >= PUSHED_FROM
+    }
+
     /// Whether a batch of all these cases over the whole graph would take long.
     pub(super) fn is_long(&self, cases: &Cases) -> bool {
         cases.open.len() * self.graph.edges() >= LONG || !self.engine.batches(self.graph)
     }
 
-    /// Bounds the bits' faces on ever larger regions, so that a long code has a bound early.
+    /// Bounds the bits' faces by flows or on ever larger regions, so that a long code has a bound early.
     pub(super) fn bound_bits_nearby(&self, bits: &BitFaces, cases: &mut Cases) -> Result<()> {
+        if self.pushes() && self.is_long(cases) {
+            return self.push_bits(bits, cases);
+        }
         let sizes = if self.is_long(cases) {
             self.region_sizes()
         } else {
@@ -54,6 +66,38 @@ impl Job<'_> {
             if bits.has_points() && self.engine.batches(self.graph) {
                 self.pass(bits, cases, Effort::Batch(SCREENING), 16)?;
             }
+        }
+        Ok(())
+    }
+
+    /// Bounds the bits' faces by ever stronger flows, for as long as most are found.
+    fn push_bits(&self, bits: &BitFaces, cases: &mut Cases) -> Result<()> {
+        let mut target = 3.0 * self.graph.costs().typical;
+        let short_of = |cases: &Cases, target: f64| {
+            cases
+                .open
+                .iter()
+                .filter(|case| case.lower.value() < target)
+                .count()
+        };
+        while !self.control.stopped() && target < RUNG * self.best.threshold() {
+            let aim = target.min(self.best.threshold());
+            let effort = Effort::Push(aim);
+            let before = short_of(cases, aim);
+            self.pass(bits, cases, effort, 8 * SAMPLE)?;
+            if 2 * (before - short_of(cases, aim)) < before.min(8 * SAMPLE) || cases.open.is_empty()
+            {
+                break;
+            }
+            self.pass(bits, cases, effort, ALL)?;
+            // The first failures show where the minimum is. Only a run that may be stopped needs more.
+            if bits.has_points() && self.control.remaining().is_none() && short_of(cases, aim) > 0 {
+                break;
+            }
+            target *= RUNG;
+        }
+        if bits.has_points() {
+            self.pass(bits, cases, Effort::Batch(SCREENING), 16)?;
         }
         Ok(())
     }

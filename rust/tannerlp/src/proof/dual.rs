@@ -24,9 +24,11 @@ pub(crate) struct Prover {
     /// `u` on each edge. It means nothing on the edges of fixed bits.
     pub(super) edges: Vec<i64>,
     /// For each bit, its cost at first, and later what each of its edges is to be given.
-    shares: Vec<i64>,
+    pub(super) shares: Vec<i64>,
     /// On the cone, the sum of each bit's `u`.
     loads: Vec<i64>,
+    /// The same for a flow. All are 0 between flows.
+    pub(super) sparse_loads: Vec<i64>,
     costs: Vec<i64>,
     table: Vec<i64>,
 }
@@ -58,7 +60,12 @@ impl Prover {
             terms
                 .iter()
                 .for_each(|&(bit, a)| self.loads[bit as usize] += self.multiplier * a);
-            return self.on_cone(graph, problem, reach);
+            let loads = (0..).zip(self.loads.iter().copied());
+            return on_cone(
+                graph,
+                loads.filter(|&(bit, _)| problem.fixings.is_free(bit)),
+                reach,
+            );
         }
         if dual.domain == Domain::Box {
             // Again 0 ≤ Σ load·c, so the weight is at least Σ (cost − load)·c.
@@ -91,25 +98,6 @@ impl Prover {
         least.map_or(Lower::EMPTY, |least| {
             Lower(ratio_down(i128::from(least) + reach, unit.into()))
         })
-    }
-
-    /// From `reach ≤ Σ load·c`. The bits that have a cost give at most the weight times their
-    /// largest load for each unit of it. The others give at most their loads, where `c ≤ 1`.
-    fn on_cone(&self, graph: &FactorGraph, problem: &Problem, mut reach: i128) -> Lower {
-        let (mut top, mut bottom) = (1, 1);
-        let bits = self
-            .loads
-            .iter()
-            .zip(graph.costs().all())
-            .zip(problem.fixings.bits());
-        for ((&load, &cost), _) in bits.filter(|(_, state)| **state == Bit::Free) {
-            if cost == 0 {
-                reach -= i128::from(load.max(0));
-            } else if i128::from(load) * i128::from(bottom) > i128::from(top) * i128::from(cost) {
-                (top, bottom) = (load, cost);
-            }
-        }
-        Lower(ratio_down(reach.max(0) * i128::from(bottom), top.into()))
     }
 
     /// Whether the dual proves that every other point of the polytope costs more than the
@@ -246,6 +234,21 @@ impl Prover {
     }
 }
 
+/// From `reach ≤ Σ load·c` over the free bits. Those that have a cost give at most the weight
+/// times their largest load for each unit of it. The others give at most their loads, where `c ≤ 1`.
+fn on_cone(graph: &FactorGraph, loads: impl Iterator<Item = (u32, i64)>, mut reach: i128) -> Lower {
+    let (mut top, mut bottom) = (1, 1);
+    for (bit, load) in loads {
+        let (cost, load) = (graph.costs().of(bit) as i128, i128::from(load));
+        if cost == 0 {
+            reach -= load.max(0);
+        } else if load * bottom > top * cost {
+            (top, bottom) = (load, cost);
+        }
+    }
+    Lower(ratio_down(reach.max(0) * bottom, top))
+}
+
 /// Adds the shares to the `u` of checks of one degree, and sums each check's least cost.
 fn least_on_checks<const D: usize>(
     degree: usize,
@@ -326,92 +329,7 @@ fn nearest(value: f64, limit: f64) -> i64 {
 
 /// Rounds down a value of size up to 2⁵⁰.
 #[inline]
-fn floor(value: f64) -> i64 {
+pub(super) fn floor(value: f64) -> i64 {
     let moved = value + WHOLE;
     moved.to_bits() as i64 - WHOLE.to_bits() as i64 - i64::from(moved - WHOLE > value)
-}
-
-#[cfg(test)]
-mod tests {
-    use rand::{RngExt, SeedableRng};
-    use rand_xoshiro::Xoshiro256PlusPlus as Rng;
-
-    use super::*;
-    use crate::Code;
-    use crate::relaxation::{Face, Relaxation};
-
-    #[test]
-    fn no_dual_at_all_proves_more_than_a_codeword_allows() {
-        let code = Code::from_checks(7, [[0, 2, 4, 6], [1, 2, 5, 6], [3, 4, 5, 6]]).unwrap();
-        let graph = &Relaxation::new(&code).unwrap().graph;
-        // The codeword 1110000 has bit 0 at 1, and weight 3.
-        let fixed = Problem::lightest(graph.fix(graph.dead.clone(), [(0, true)]).unwrap());
-        let face = Some(Face {
-            terms: vec![(0, 1)],
-            level: 1,
-        });
-        let on_face = Problem {
-            face,
-            ..Problem::lightest(graph.dead.clone())
-        };
-        let wild = [
-            f64::NAN,
-            f64::INFINITY,
-            f64::NEG_INFINITY,
-            1e300,
-            -1e300,
-            1e-320,
-            4e5,
-            -4e5,
-        ];
-        let (mut rng, mut prover, mut best) = (Rng::seed_from_u64(1), Prover::default(), 0.0_f64);
-        for _ in 0..20_000 {
-            let mut draw = || {
-                if rng.random_bool(0.05) {
-                    wild[rng.random_range(0..wild.len())]
-                } else {
-                    rng.random_range(-0.5..1.5)
-                }
-            };
-            let (edges, multiplier): (Vec<f64>, _) =
-                ((0..graph.edges()).map(|_| draw()).collect(), 3.0 * draw());
-            for (problem, domain) in [
-                (&fixed, Domain::Polytope),
-                (&on_face, Domain::Polytope),
-                (&on_face, Domain::Cone),
-            ] {
-                let lower = prover.lower(
-                    graph,
-                    problem,
-                    &Dual {
-                        domain,
-                        edges: edges.clone(),
-                        multiplier,
-                    },
-                );
-                assert!(lower.value() <= 3.0);
-                best = best.max(lower.value());
-            }
-        }
-        assert!(best > 1.5);
-    }
-
-    #[test]
-    fn floor_rounds_down() {
-        for value in [
-            0.0,
-            -0.0,
-            0.5,
-            -0.5,
-            1.5,
-            2.5,
-            -1e-300,
-            7.0,
-            -7.0,
-            1e15 + 0.5,
-            -1e15 - 0.25,
-        ] {
-            assert_eq!(floor(value), value.floor() as i64);
-        }
-    }
 }

@@ -9,14 +9,30 @@ use crate::relaxation::{Bit, Domain, FactorGraph, Flow, Problem, Shed};
 impl Prover {
     /// A lower bound on a subproblem of plain checks with the bits' own costs, whatever the flow
     /// holds. With the domain of the cone it is a slope, as [`Prover::lower`] gives.
-    pub fn lower_by_flow(&mut self, graph: &FactorGraph, problem: &Problem, flow: &Flow, domain: Domain) -> Lower {
+    pub fn lower_by_flow(
+        &mut self,
+        graph: &FactorGraph,
+        problem: &Problem,
+        flow: &Flow,
+        domain: Domain,
+    ) -> Lower {
         let (fixings, loads) = (&problem.fixings, &mut self.sparse_loads);
-        let (terms, level) = problem.face.as_ref().map_or((&[][..], 0), |face| (&face.terms, face.level));
+        let (terms, level) = problem
+            .face
+            .as_ref()
+            .map_or((&[][..], 0), |face| (&face.terms, face.level));
         // Each edge gives less than 2³², and the multiplier no more, so nothing overflows.
         let multiplier = flow.multiplier.clamp(0, 1 << 32);
         loads.resize(graph.bits(), 0);
-        terms.iter().for_each(|&(bit, a)| loads[bit as usize] += multiplier * a);
-        for &Shed { check, bit: owner, amount } in &flow.sheds {
+        terms
+            .iter()
+            .for_each(|&(bit, a)| loads[bit as usize] += multiplier * a);
+        for &Shed {
+            check,
+            bit: owner,
+            amount,
+        } in &flow.sheds
+        {
             let (amount, mut is_in_check) = (i64::from(amount), false);
             for &bit in &graph.nodes[check as usize] {
                 loads[bit as usize] += amount;
@@ -27,7 +43,11 @@ impl Prover {
         // Now multiplier·level ≤ Σ load·c, and so the weight is that plus Σ (cost − load)·c at least.
         let (costs, states) = (graph.costs().all(), fixings.bits());
         let cost = |bit: u32| i64::from(costs[bit as usize]) << Flow::SHIFT;
-        let at_one: i64 = fixings.ones().iter().map(|&bit| cost(bit) - loads[bit as usize]).sum();
+        let at_one: i64 = fixings
+            .ones()
+            .iter()
+            .map(|&bit| cost(bit) - loads[bit as usize])
+            .sum();
         let mut excess = 0;
         let mut settle = |bit: u32| {
             let over = std::mem::take(&mut loads[bit as usize]) - cost(bit);
@@ -45,6 +65,9 @@ impl Prover {
         if domain == Domain::Cone && excess > 0 {
             return Lower::ZERO;
         }
-        Lower(ratio_down(i128::from(multiplier) * i128::from(level) + i128::from(at_one - excess), 1 << Flow::SHIFT))
+        Lower(ratio_down(
+            i128::from(multiplier) * i128::from(level) + i128::from(at_one - excess),
+            1 << Flow::SHIFT,
+        ))
     }
 }

@@ -5,11 +5,15 @@
 //! every node. No other module can make one of these from a float.
 
 mod coset;
+mod cuts;
 mod dual;
+mod flow;
 mod point;
 mod record;
 mod repair;
 pub(crate) mod rounding;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use dual::{OnlyOptimum, Prover};
 pub(crate) use point::Point;

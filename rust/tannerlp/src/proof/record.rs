@@ -3,13 +3,16 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::{Lower, Prover};
-use crate::relaxation::{Bit, Domain, Dual, Problem, View};
+use super::{Lower, Prover, cuts};
+use crate::relaxation::{Bit, Cuts, Domain, Dual, FactorGraph, Fixings, Flow, Problem, View};
 
 /// Records are handed over in pieces of about this many bytes.
 const PIECE: usize = 1 << 18;
 /// The roundings to try, coarsest first: a coarse dual is short, and packs well.
 const SHIFTS: [u32; 5] = [6, 9, 12, 16, 24];
+
+/// In place of a domain, this begins a dual that is given as cuts.
+const CUTS: i64 = 3;
 
 type Sink = dyn Fn(usize, &[u8]) + Send + Sync;
 
@@ -144,6 +147,75 @@ impl<'a> Records<'a> {
         }
         self.end();
         lower
+    }
+
+    /// Records cuts whose value is `lower`, about as coarsely as still passes `level`.
+    pub fn with_cuts(
+        &mut self,
+        prover: &mut Prover,
+        path: &[u32],
+        (graph, fixings): (&FactorGraph, &Fixings),
+        cuts: &Cuts,
+        (lower, level): (Lower, f64),
+    ) {
+        // Rounding costs each tight bit a part of the unit.
+        let loss = 0.01 * graph.checks().min(1000) as f64;
+        let mut shift = ((loss / (lower.0 - level)).log2().ceil() as u32).clamp(3, cuts::FINEST);
+        while prover.lower_by_rounded_cuts(graph, fixings, cuts, shift).0 <= level
+            && shift < cuts::FINEST
+        {
+            shift += 1;
+        }
+        self.begin(Claim::Leaf, path);
+        self.numbers.extend([CUTS, shift.into()]);
+        self.numbers.extend(&prover.edges);
+        let mut masks = cuts.masks.as_slice();
+        for (bits, &amount) in graph.nodes.iter().zip(&prover.edges) {
+            let own;
+            (own, masks) = masks.split_at(bits.len().div_ceil(Cuts::WORD));
+            if amount > 0 {
+                // The last position is told by its sign.
+                Cuts::for_members(own, |position| self.numbers.push(!(position as i64)));
+                self.numbers
+                    .last_mut()
+                    .into_iter()
+                    .for_each(|last| *last = !*last);
+            }
+        }
+        self.end();
+    }
+
+    /// Records a flow as the dual that it is.
+    pub fn with_flow(
+        &mut self,
+        (claim, key): (Claim, &[u32]),
+        graph: &FactorGraph,
+        flow: &Flow,
+        domain: Domain,
+    ) {
+        let mut sheds = flow.sheds.clone();
+        sheds.sort_unstable_by_key(|shed| shed.check);
+        self.begin(claim, key);
+        self.numbers.extend([
+            domain as i64,
+            Flow::SHIFT.into(),
+            flow.multiplier,
+            sheds.len() as i64,
+        ]);
+        let mut previous = 0;
+        self.numbers.extend(
+            sheds
+                .iter()
+                .map(|shed| i64::from(shed.check - std::mem::replace(&mut previous, shed.check))),
+        );
+        for shed in &sheds {
+            self.numbers.extend(
+                graph.nodes[shed.check as usize]
+                    .iter()
+                    .map(|&bit| shed.entry(bit)),
+            );
+        }
+        self.end();
     }
 
     fn begin(&mut self, claim: Claim, key: &[u32]) {

@@ -23,7 +23,7 @@ pub(crate) use faces::{Face, Facets};
 pub(crate) use fixings::{Bit, Fixings};
 pub(crate) use hull::{Mixture, Target};
 pub(crate) use orbits::Orbits;
-pub(crate) use problem::{Domain, Dual, Problem};
+pub(crate) use problem::{Cuts, Domain, Dual, Flow, Problem, Shed};
 pub(crate) use region::{Explorer, View};
 pub(crate) use rules::Rules;
 pub(crate) use trail::Trail;

@@ -64,3 +64,58 @@ pub(crate) struct Dual {
     pub edges: Vec<f64>,
     pub multiplier: f64,
 }
+
+/// A dual on a few plain checks, in whole multiples of `2^−SHIFT`.
+#[derive(Debug, Default)]
+pub(crate) struct Flow {
+    /// At most one for each check.
+    pub sheds: Vec<Shed>,
+    pub multiplier: i64,
+}
+
+impl Flow {
+    pub const SHIFT: u32 = 10;
+}
+
+/// A check whose `u` is `−amount` on one bit, and `amount` on the others.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Shed {
+    pub check: u32,
+    pub bit: u32,
+    pub amount: u32,
+}
+
+impl Shed {
+    #[inline]
+    pub fn entry(&self, bit: u32) -> i64 {
+        if bit == self.bit {
+            -i64::from(self.amount)
+        } else {
+            self.amount.into()
+        }
+    }
+}
+
+/// A dual on plain checks as a solver proposes it: for each check, an odd set of its bits and an
+/// amount. Its `u` is `−amount` on the set, and `amount` on the other bits.
+#[derive(Debug, Default)]
+pub(crate) struct Cuts {
+    pub amounts: Vec<f32>,
+    /// For each check, the set as a mask of every [`Cuts::WORD`] of its positions.
+    pub masks: Vec<u32>,
+}
+
+impl Cuts {
+    /// So many bits are exact in a float.
+    pub const WORD: usize = 24;
+
+    #[inline(always)]
+    pub fn for_members(masks: &[u32], mut visit: impl FnMut(usize)) {
+        for (word, mut mask) in masks.iter().copied().enumerate() {
+            while mask != 0 {
+                visit(word * Self::WORD + mask.trailing_zeros() as usize);
+                mask &= mask - 1;
+            }
+        }
+    }
+}

@@ -9,8 +9,10 @@ use crate::relaxation::{FactorGraph, Trail};
 
 /// With room for this many more bits, the trail is left as it is.
 const TAIL: usize = 3;
-/// The branchings after which a subtree is cut up, about a twentieth of a second.
-const UNIT: u64 = 1 << 16;
+/// The steps after which a subtree is cut up, about a twentieth of a second.
+const UNIT: u64 = 1 << 19;
+/// The steps between two looks at the clock.
+const LOOK: u64 = 1 << 11;
 /// The most ones on a path, which bounds the stack.
 pub(super) const MAX_LEVEL: usize = 256;
 
@@ -26,9 +28,10 @@ pub(super) struct Enumerator<'a> {
     graph: &'a FactorGraph,
     columns: &'a Columns,
     pub trail: Trail<'a>,
-    /// The branchings so far, and when the present subtree was begun.
+    /// The bits that have been tried so far, and when the present subtree was begun.
     pub steps: u64,
     begun: u64,
+    next_look: u64,
     spare: Vec<Vec<u32>>,
     apart: Vec<u32>,
 }
@@ -42,6 +45,7 @@ impl<'a> Enumerator<'a> {
             trail: tree.trail(),
             steps: 0,
             begun: 0,
+            next_look: 0,
             spare: Vec::new(),
             apart: Vec::new(),
         }
@@ -49,7 +53,7 @@ impl<'a> Enumerator<'a> {
 
     pub fn search(&mut self, path: &[u32]) -> Result<(), Exit> {
         self.trail.goto(path);
-        self.begun = self.steps;
+        (self.begun, self.next_look) = (self.steps, self.steps + LOOK);
         self.descend()
     }
 
@@ -98,9 +102,11 @@ impl<'a> Enumerator<'a> {
     }
 
     fn count_step(&mut self) -> Result<(), Exit> {
-        let done = self.steps - self.begun;
-        if done >= UNIT || done % 256 == 255 && self.tree.control.stopped() {
-            return Err(Exit::Cut);
+        if self.steps >= self.next_look {
+            self.next_look = self.steps + LOOK;
+            if self.steps - self.begun >= UNIT || self.tree.control.stopped() {
+                return Err(Exit::Cut);
+            }
         }
         self.steps += 1;
         Ok(())
@@ -117,7 +123,7 @@ impl<'a> Enumerator<'a> {
     /// `room` of them have no bit in common.
     #[inline]
     fn may_mend(&mut self, checks: &[u32], room: usize) -> bool {
-        if checks.len() > room * self.tree.widest {
+        if checks.len() > self.tree.most_violated.min(room * self.tree.widest) {
             return false;
         }
         self.apart.clear();
@@ -158,6 +164,7 @@ impl<'a> Enumerator<'a> {
             if room == 2 && !columns.may_have(hash ^ column) || !self.trail.fixings().is_free(bit) {
                 continue;
             }
+            self.steps += 1;
             toggle(checks, &graph.bit_nodes[bit as usize], &mut after);
             if self.may_mend(&after, room - 1) {
                 tail.push(bit);

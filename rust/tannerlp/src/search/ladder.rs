@@ -19,11 +19,16 @@ pub(super) struct Ladder {
 
 impl Ladder {
     pub fn climbed(&mut self, level: usize, subproblems: u64, seconds: f64) {
-        let work = subproblems as f64 + 2.0;
+        let work = subproblems as f64 + 16.0;
         let earlier = self.last.filter(|&(earlier, ..)| earlier < level);
-        self.slope = earlier
-            .map(|(earlier, less, _)| ((work / less).ln() / (level - earlier) as f64).max(0.02));
+        self.slope = earlier.map(|(earlier, less, _)| {
+            ((work / less).ln() / (level - earlier) as f64).max(0.5 / level as f64)
+        });
         self.last = Some((level, work, seconds));
+    }
+
+    pub fn has_slope(&self) -> bool {
+        self.slope.is_some()
     }
 
     /// About the seconds that a level will take.

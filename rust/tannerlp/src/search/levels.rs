@@ -5,12 +5,10 @@ use std::time::{Duration, Instant};
 
 use super::enumerate::MAX_LEVEL;
 use super::tree::{Harvest, Purpose, Subtree, Tree};
-use super::{SEARCH_SHARE, SLICE, Search, images, may_count, stabilizers};
+use super::{Search, images, may_count, stabilizers};
 use crate::proof::Records;
 use crate::{Control, Result};
 
-/// Linear programs are timed against counting on the levels that took this many seconds.
-const RACED: std::ops::Range<f64> = 0.003..6.0;
 /// About the seconds of one lookup in the search for short words.
 const LOOKUP: f64 = 4e-9;
 
@@ -44,8 +42,15 @@ impl Search {
         if begun.elapsed() >= slice && self.state.nodes == before {
             self.stretch = self.stretch.saturating_mul(2);
         }
+        let (is_counted, seconds) = (
+            self.state.counting && self.purpose() == Purpose::Find,
+            begun.elapsed().as_secs_f64(),
+        );
         if self.has_tree() && !self.has_subtrees() {
             self.conclude(control)?;
+        }
+        if is_counted {
+            self.race(seconds, control)?;
         }
         self.search_codewords(control)
     }
@@ -95,7 +100,7 @@ impl Search {
         self.state.tally.clear();
     }
 
-    fn roots_at(&self, level: usize) -> Vec<Subtree> {
+    pub(super) fn roots_at(&self, level: usize) -> Vec<Subtree> {
         let is_open = |&root: &usize| {
             self.state
                 .root_bounds
@@ -114,7 +119,7 @@ impl Search {
         }
     }
 
-    fn tree(&self, control: &Control) -> Tree<'_> {
+    pub(super) fn tree(&self, control: &Control) -> Tree<'_> {
         let (graph, purpose) = (self.model.graph(), self.purpose());
         let costly = (0..graph.bits()).filter(|&bit| graph.costs().of(bit as u32) > 0);
         let counts =
@@ -131,6 +136,7 @@ impl Search {
                 graph.costs().least
             },
             widest: costly.map(|bit| graph.degree(bit)).max().unwrap_or(0),
+            most_violated: usize::MAX,
             columns: counts.then(|| self.columns()),
             recorder: self.model.recorder.as_ref(),
             control: control.child(),
@@ -157,7 +163,7 @@ impl Search {
         }
         self.open = open;
         self.effort.seconds += begun.elapsed().as_secs_f64();
-        self.credit += SEARCH_SHARE * begun.elapsed().as_secs_f64();
+        self.credit += self.share() * begun.elapsed().as_secs_f64();
         Ok(())
     }
 
@@ -202,51 +208,6 @@ impl Search {
         if self.effort.is_whole {
             self.ladder
                 .climbed(level, self.effort.subproblems, self.effort.seconds);
-            self.race(control)?;
-        }
-        Ok(())
-    }
-
-    /// Gives linear programs the level that counting has just finished, and part of its time.
-    /// They gain on it with every level, so their first win is final.
-    fn race(&mut self, control: &Control) -> Result<()> {
-        let seconds = self.effort.seconds;
-        if !(self.state.counting
-            && RACED.contains(&seconds)
-            && self.target().is_some()
-            && self.purpose() == Purpose::Find)
-        {
-            return Ok(());
-        }
-        let allowed = Duration::from_secs_f64(seconds.min(0.05).max(seconds / 6.0));
-        let rival = Tree {
-            columns: None,
-            recorder: None,
-            ..self.tree(&control.within(allowed))
-        };
-        let mut open = self.roots_at(self.state.level);
-        rival.search(&mut open)?;
-        if open.is_empty() {
-            (self.state.counting, self.ladder) = (false, Default::default());
-        }
-        Ok(())
-    }
-
-    pub(super) fn search_codewords(&mut self, control: &Control) -> Result<()> {
-        let enough = self
-            .options
-            .at_least
-            .map_or(self.state.lower, |goal| goal.saturating_sub(1));
-        let is_wanted = self.target().is_some()
-            && self.state.counts.is_none()
-            && self.state.upper().is_none_or(|upper| upper > enough);
-        // A round takes about a millisecond.
-        let rounds = (self.credit * 1e3) as usize;
-        if is_wanted && rounds > 0 {
-            let begun = Instant::now();
-            self.codewords.run(&control.within(SLICE), rounds, enough)?;
-            self.credit -= begun.elapsed().as_secs_f64();
-            self.offer(self.codewords.best().map(<[u8]>::to_vec));
         }
         Ok(())
     }

@@ -3,7 +3,7 @@
 use super::tree::{Harvest, Purpose, Subtree, Tree};
 use crate::agenda::Desk;
 use crate::proof::{Claim, Lower, Prover, Records};
-use crate::relaxation::{Domain, FactorGraph, Problem, Trail, View};
+use crate::relaxation::{Cuts, Domain, FactorGraph, Problem, Trail, View};
 use crate::solver::{Driver, Lane, Need, Start, Steps, drive};
 
 /// On a graph with more edges, saved states would take too much memory.
@@ -15,6 +15,13 @@ const STEPS: Steps = Steps {
     round: 8,
     domain: Domain::Polytope,
 };
+const LAYERED_STEPS: Steps = Steps {
+    rho: 4.0,
+    relaxation: 1.85,
+    ..STEPS
+};
+/// Cuts prove up to about this much more than the estimate.
+const HOPE: f64 = 0.15;
 /// The iterations after which a subtree is split, however close its bound.
 const PATIENCE: usize = 48;
 
@@ -31,9 +38,10 @@ pub(super) struct Worker<'a> {
     graph: &'a FactorGraph,
     desk: Desk<'a, Subtree>,
     prover: Prover,
+    cuts: Cuts,
     records: Records<'a>,
     /// Tasks that no lane has. Their trails stand near the subtrees that come next.
-    idle: Vec<Box<Task<'a>>>,
+    idle: Vec<Task<'a>>,
     harvest: Harvest,
 }
 
@@ -45,18 +53,23 @@ impl<'a> Worker<'a> {
         } else {
             Domain::Polytope
         };
-        let mut solver = tree.model.engine.solver(
+        let (engine, steps) = (tree.model.engine, Steps { domain, ..STEPS });
+        let rough = engine.rough_solver(
             graph,
-            domain,
-            Need::Throughput,
-            Steps { domain, ..STEPS },
+            Steps {
+                domain,
+                ..LAYERED_STEPS
+            },
             control,
         );
+        let mut solver =
+            rough.unwrap_or_else(|| engine.solver(graph, domain, Need::Throughput, steps, control));
         let mut worker = Self {
             tree,
             graph,
             desk,
             prover: Prover::default(),
+            cuts: Cuts::default(),
             records,
             idle: Vec::new(),
             harvest: Harvest::default(),
@@ -114,7 +127,21 @@ impl<'a> Worker<'a> {
     }
 
     fn is_closed(&mut self, task: &Task, lane: &Lane) -> bool {
-        let (level, dual) = (self.tree.level as f64, lane.dual());
+        let (level, fixings) = (self.tree.level as f64, &task.problem.fixings);
+        if lane.cuts(&mut self.cuts) {
+            let lower = self.prover.lower_by_cuts(self.graph, fixings, &self.cuts);
+            if lower.value() > level && self.records.is_on() {
+                self.records.with_cuts(
+                    &mut self.prover,
+                    task.trail.path(),
+                    (self.graph, fixings),
+                    &self.cuts,
+                    (lower, level),
+                );
+            }
+            return lower.value() > level;
+        }
+        let dual = lane.dual();
         if self.prover.lower(self.graph, &task.problem, &dual).value() <= level {
             return false;
         }
@@ -154,7 +181,7 @@ impl<'a> Worker<'a> {
     }
 
     /// Splits a subtree. One child goes on in the lane, from where it stands.
-    fn branch(&mut self, mut task: Box<Task<'a>>, lane: &mut Lane) -> Option<Box<Task<'a>>> {
+    fn branch(&mut self, mut task: Task<'a>, lane: &mut Lane) -> Option<Task<'a>> {
         let (bit, length) = (self.choose(&task, lane), task.trail.path().len());
         task.trail.push(2 * bit);
         let without = self
@@ -175,19 +202,14 @@ impl<'a> Worker<'a> {
         self.load(task, lane, Start::Keep)
     }
 
-    fn load(
-        &mut self,
-        mut task: Box<Task<'a>>,
-        lane: &mut Lane,
-        start: Start,
-    ) -> Option<Box<Task<'a>>> {
+    fn load(&mut self, mut task: Task<'a>, lane: &mut Lane, start: Start) -> Option<Task<'a>> {
         task.problem.fixings.copy_from(task.trail.fixings());
         lane.load(&task.problem, start);
         self.harvest.subproblems += 1;
         Some(task)
     }
 
-    fn retire(&mut self, task: Box<Task<'a>>) -> Option<Box<Task<'a>>> {
+    fn retire(&mut self, task: Task<'a>) -> Option<Task<'a>> {
         self.idle.push(task);
         None
     }
@@ -199,17 +221,15 @@ impl<'a> Worker<'a> {
 }
 
 impl<'a> Driver for Worker<'a> {
-    type Task = Box<Task<'a>>;
+    type Task = Task<'a>;
 
     fn pose(&mut self, lane: &mut Lane) -> Option<Self::Task> {
         loop {
             let Subtree { path, start } = self.desk.pop()?;
-            let mut task = self.idle.pop().unwrap_or_else(|| {
-                Box::new(Task {
-                    trail: self.tree.trail(),
-                    problem: Problem::lightest(self.graph.dead.clone()),
-                    violated: Vec::new(),
-                })
+            let mut task = self.idle.pop().unwrap_or_else(|| Task {
+                trail: self.tree.trail(),
+                problem: Problem::lightest(self.graph.dead.clone()),
+                violated: Vec::new(),
             });
             task.trail.goto(&path);
             if self.needs_solver(&mut task) {
@@ -228,12 +248,12 @@ impl<'a> Driver for Worker<'a> {
 
     fn review(&mut self, task: Self::Task, lane: &mut Lane) -> Option<Self::Task> {
         let (estimate, level) = (lane.estimate(), self.tree.level as f64);
-        if estimate.lower.is_none_or(|lower| lower > level + 1e-4) && self.is_closed(&task, lane) {
+        if estimate.lower.is_none_or(|lower| lower > level - HOPE) && self.is_closed(&task, lane) {
             return self.retire(task);
         }
         // After one round a warm iterate is only a rough guide, and a cold one is none.
         let is_hopeless = match lane.iterations() <= STEPS.round {
-            true => task.trail.path().len() > 1 && estimate.primal < level - 0.8,
+            true => task.trail.path().len() > 1 && estimate.primal < level - 0.5,
             false => estimate.primal < level,
         };
         if is_hopeless || lane.iterations() >= PATIENCE {

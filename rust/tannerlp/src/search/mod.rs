@@ -11,11 +11,13 @@ mod ladder;
 mod levels;
 mod linear;
 mod opening;
+mod race;
 mod roots;
 mod share;
 mod stabilizers;
 mod state;
 mod tree;
+mod upper;
 
 use std::collections::BTreeMap;
 use std::sync::OnceLock;
@@ -37,9 +39,7 @@ use tree::Subtree;
 
 /// The longest that a tree is searched before the state is shown.
 pub(crate) const SLICE: Duration = Duration::from_secs(1);
-/// The time given to the search for codewords, as a share of the trees' time.
-const SEARCH_SHARE: f64 = 0.12;
-/// From this mean degree of the checks, a search begins by counting. With observables it always does.
+/// From this mean degree of the checks, a search begins by counting.
 const COUNTED_FROM: usize = 12;
 /// The most checks for which [`Columns`] are made.
 const MAX_COUNTED_CHECKS: usize = 1 << 18;
@@ -58,12 +58,16 @@ pub struct Search {
     tickets: u64,
     ladder: Ladder,
     effort: Effort,
+    rival: race::Rival,
+    probe: upper::Probe,
     has_begun: bool,
     has_refined: bool,
     has_all_words: bool,
     is_even: bool,
     /// The seconds that the search for codewords is owed.
     credit: f64,
+    /// Those that it has had since the last lighter word.
+    in_vain: f64,
     /// The factor by which slices have had to be lengthened.
     stretch: u32,
 }
@@ -138,6 +142,9 @@ impl Search {
             has_all_words: false,
             is_even: false,
             credit: 0.0,
+            in_vain: 0.0,
+            rival: Default::default(),
+            probe: Default::default(),
             stretch: 1,
         };
         search.load_stabilizers();
@@ -282,7 +289,7 @@ impl Search {
         if let Some(word) = word.filter(|word| is_lighter(word) && question.counts(word)) {
             self.state.weight =
                 (!self.model.graph().costs().are_unit).then(|| question.weight(&word));
-            self.state.codeword = Some(word);
+            (self.state.codeword, self.in_vain) = (Some(word), 0.0);
         }
     }
 }
@@ -296,9 +303,7 @@ fn first_state(model: &Model, options: &Options) -> State {
         counts: counts.then(Vec::new),
         ties: model.question.observables().is_some() && !options.all_words,
         pair_orbits: graph.is_plain() && !model.orbits.permutations.is_empty() && !counts,
-        counting: may_count(model)
-            && (model.question.observables().is_some()
-                || graph.edges() >= COUNTED_FROM * graph.checks()),
+        counting: may_count(model) && !counts && graph.edges() >= COUNTED_FROM * graph.checks(),
         ..State::default()
     }
 }

@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use super::{SEARCH_SHARE, Search, cycles, may_count};
+use super::{Search, cycles, may_count};
 use crate::distance::Method;
 use crate::minima::{bar_bound, pairs_bound, screen_bits};
 use crate::model::Model;
@@ -26,7 +26,8 @@ impl Search {
     /// Decides whether the distance is 0, infinite or even, and finds a first word.
     pub(super) fn begin(&mut self, control: &Control) -> Result<()> {
         let (question, brief) = (self.model.question.clone(), control.within_share(0.3));
-        if self.state.lower == 0 {
+        let before = self.state.lower;
+        if before == 0 {
             match self.model.costless_word(control) {
                 Err(Error::Stopped) => return Ok(()),
                 Ok(None) => self.raise(1),
@@ -41,6 +42,10 @@ impl Search {
             self.options.method == Method::Search && holds(question.has_even_weights(&brief))?;
         self.raise(self.state.lower);
         self.find_cycles(&brief);
+        // A tree above the old bound has kept no word, and so cannot list those at the new one.
+        if self.state.collects && self.state.lower > before {
+            (self.state.level, self.open) = (0, Vec::new());
+        }
         self.codewords
             .run(&brief.with_threads(1)?, 1, self.state.lower)?;
         self.offer(self.codewords.best().map(<[u8]>::to_vec));
@@ -83,7 +88,7 @@ impl Search {
             (target + 1) as f64,
             &control.within_share(0.5),
         )?;
-        self.credit += SEARCH_SHARE * begun.elapsed().as_secs_f64();
+        self.credit += super::upper::SHARE * begun.elapsed().as_secs_f64();
         let most = model.question.total_cost() + 1;
         let of_root = |&root: &u32| bounds[root as usize].whole().min(most);
         self.state.root_bounds = self.state.roots.iter().map(of_root).collect();

@@ -16,7 +16,7 @@ const WIDEST: usize = 64;
 ///
 /// A word that flips an observable meets it. That is used where it spares most orbits, since
 /// otherwise a free order gains more.
-pub(super) fn needed(model: &Model) -> Vec<u32> {
+fn needed(model: &Model) -> Vec<u32> {
     let all: Vec<u32> = model.orbits.representatives().collect();
     let Some(observables) = model.question.observables() else {
         return all;

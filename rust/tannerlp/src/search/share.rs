@@ -1,7 +1,7 @@
 //! Lends the open subtrees of a level to other machines, and takes back what they find.
 
 use super::tree::{Harvest, Subtree};
-use super::{SEARCH_SHARE, Search, State};
+use super::{Search, State};
 use crate::{Control, Result};
 
 impl Search {
@@ -38,7 +38,7 @@ impl Search {
 
     /// Searches the open subtrees of a hand, and draws no conclusion.
     pub fn search_subtrees(&mut self, control: &Control) -> Result<()> {
-        self.search_tree(&control.within_share(1.0 - SEARCH_SHARE))?;
+        self.search_tree(&control.within_share(1.0 - super::upper::SHARE))?;
         self.search_codewords(control)
     }
 

@@ -1,6 +1,5 @@
 //! What a search stores, and the checks on what it is given back.
 
-use super::roots;
 use crate::Result;
 use crate::error::ensure;
 use crate::model::Model;
@@ -67,8 +66,12 @@ impl State {
         let total = question.total_cost();
         let mut sorted = self.roots.clone();
         sorted.sort_unstable();
+        // With observables, it is for the checker to say whether these are enough.
+        let all = Vec::from_iter(model.orbits.representatives());
+        let are_some = sorted.is_sorted_by(|a, b| a < b)
+            && sorted.iter().all(|root| all.binary_search(root).is_ok());
         ensure!(
-            sorted == roots::needed(model),
+            sorted == all || are_some && question.observables().is_some(),
             "the saved search has the wrong roots"
         );
         let is_path = |path: &Vec<u32>| {

@@ -58,6 +58,8 @@ pub(super) struct Tree<'a> {
     pub least_excess: usize,
     /// The most nodes that a bit with a cost is in.
     pub widest: usize,
+    /// Counting passes over subtrees that violate more checks. A proof needs `usize::MAX`.
+    pub most_violated: usize,
     /// Given to search by counting, in place of linear programs.
     pub columns: Option<&'a Columns>,
     pub recorder: Option<&'a Recorder>,

@@ -2,7 +2,7 @@
 
 use super::{Estimate, Solver, Start};
 use crate::Control;
-use crate::relaxation::{Dual, FactorGraph, Problem};
+use crate::relaxation::{Cuts, Dual, FactorGraph, Problem};
 
 /// One lane of a solver, as a driver sees it.
 pub(crate) struct Lane<'a> {
@@ -28,6 +28,10 @@ impl Lane<'_> {
 
     pub fn dual(&self) -> Dual {
         self.solver.dual(self.index)
+    }
+
+    pub fn cuts(&self, cuts: &mut Cuts) -> bool {
+        self.solver.cuts(self.index, cuts)
     }
 
     pub fn primal(&self, bit: u32) -> f64 {

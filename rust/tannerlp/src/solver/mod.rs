@@ -6,13 +6,15 @@ mod batch;
 mod drive;
 mod face;
 mod parity;
+mod push;
 mod solo;
 
 pub use ascent::Schedule;
 pub(crate) use drive::{Driver, Lane, drive};
+pub(crate) use push::Pusher;
 
 use crate::Control;
-use crate::relaxation::{Domain, Dual, FactorGraph, Problem};
+use crate::relaxation::{Cuts, Domain, Dual, FactorGraph, Problem};
 
 /// Above this many edges a batch would take too much memory and stop too slowly.
 const MAX_BATCH_EDGES: usize = 1 << 20;
@@ -68,6 +70,10 @@ pub(crate) trait Solver {
     fn advance(&mut self, control: &Control) -> usize;
     fn estimate(&self, lane: usize) -> Estimate;
     fn dual(&self, lane: usize) -> Dual;
+    /// The same dual as cuts, if this solver keeps them.
+    fn cuts(&self, _lane: usize, _cuts: &mut Cuts) -> bool {
+        false
+    }
     fn primal(&self, lane: usize, bit: u32) -> f64;
     /// The whole iterate.
     fn point(&self, lane: usize, bits: usize) -> Vec<f64> {
@@ -113,6 +119,18 @@ impl Engine {
             }
             _ => Box::new(solo::Solo::new(graph, domain, steps, control.simd())),
         }
+    }
+
+    /// A solver for a few iterations on each of very many subproblems with the bits' own costs and
+    /// no face, if narrow lanes suit them.
+    pub(crate) fn rough_solver<'a>(
+        self,
+        graph: &'a FactorGraph,
+        steps: Steps,
+        control: &Control,
+    ) -> Option<Box<dyn Solver + 'a>> {
+        self.batches(graph)
+            .then(|| batch::narrow(graph, steps, control.simd()))?
     }
 
     /// The iterations that go as far as one of splitting.

@@ -101,17 +101,27 @@ fn order<L: Lanes, const D: usize>(heights: &mut [L]) -> L {
         }
         return least[0].min(least[1]).min(least[2].min(least[3]));
     }
-    // Written out, so that every index is a constant and the heights stay in registers.
+    sort::<L, D>(
+        heights,
+        #[inline(always)]
+        |a, b| (a.min(b), a.max(b)),
+    );
+    heights[0]
+}
+
+/// Sorts `D` items by a network. It is written out, so that every index is a constant and the
+/// items stay in registers.
+#[inline(always)]
+pub(super) fn sort<T: Copy, const D: usize>(items: &mut [T], ordered: impl Fn(T, T) -> (T, T)) {
     macro_rules! compare {
         ($($step:literal)*) => {$(
             if let Some((i, j)) = const { batcher(D, $step) } {
-                (heights[i], heights[j]) = (heights[i].min(heights[j]), heights[i].max(heights[j]));
+                (items[i], items[j]) = ordered(items[i], items[j]);
             }
         )*};
     }
     compare!(0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23 24 25 26 27 28 29 30 31 32 33 34 35 36 37 38 39 40 41);
     const { assert!(batcher(D, 42).is_none()) };
-    heights[0]
 }
 
 /// The level that `volume` reaches over the heights, or `floor` if that is higher.

@@ -44,7 +44,11 @@ impl<'a> Pusher<'a> {
     /// For a graph of plain checks.
     pub fn new(graph: &'a FactorGraph) -> Self {
         let room = |bit: u32| Room {
-            slack: if graph.dead.is_free(bit) { graph.costs().of(bit) as i32 * UNIT } else { AMPLE },
+            slack: if graph.dead.is_free(bit) {
+                graph.costs().of(bit) as i32 * UNIT
+            } else {
+                AMPLE
+            },
             outlets: (graph.degree(bit as usize) as i32).min(MAX_OUTLETS),
         };
         let empty: Vec<Room> = (0..graph.bits() as u32).map(room).collect();
@@ -62,7 +66,8 @@ impl<'a> Pusher<'a> {
 
     /// A flow that should prove `target`, unless none is found in about a pass over the graph.
     pub fn push(&mut self, problem: &Problem, target: f64) -> Option<&Flow> {
-        let aim = ((target - problem.fixings.weight() as f64).max(0.0) * f64::from(UNIT)).ceil() + 1.0;
+        let aim =
+            ((target - problem.fixings.weight() as f64).max(0.0) * f64::from(UNIT)).ceil() + 1.0;
         (aim < f64::from(AMPLE >> 8) && self.begin(problem, aim as i32)).then_some(())?;
         let (mut next, mut moved) = (0, 0);
         while let Some(&bit) = self.overloaded.get(next) {
@@ -80,18 +85,27 @@ impl<'a> Pusher<'a> {
 
     /// Clears the last flow, and puts the face's or the ones' demand in its place.
     fn begin(&mut self, problem: &Problem, aim: i32) -> bool {
-        self.flow.sheds.drain(..).for_each(|shed| self.owners[shed.check as usize].0 = NOBODY);
+        self.flow
+            .sheds
+            .drain(..)
+            .for_each(|shed| self.owners[shed.check as usize].0 = NOBODY);
         self.rooms.copy_from_slice(&self.empty);
         self.overloaded.clear();
         (self.work, self.flow.multiplier) = (0, 0);
         let Some(face) = &problem.face else {
             for (room, &state) in self.rooms.iter_mut().zip(problem.fixings.bits()) {
-                room.slack = if state == Bit::Free { room.slack } else { AMPLE * i32::from(state == Bit::Zero) };
+                room.slack = if state == Bit::Free {
+                    room.slack
+                } else {
+                    AMPLE * i32::from(state == Bit::Zero)
+                };
             }
             return self.shed(problem.fixings.ones(), aim);
         };
         self.flow.multiplier = (i64::from(aim) + face.level - 1) / face.level;
-        face.terms.iter().for_each(|&(bit, a)| self.load(bit, (self.flow.multiplier * a) as i32));
+        face.terms
+            .iter()
+            .for_each(|&(bit, a)| self.load(bit, (self.flow.multiplier * a) as i32));
         true
     }
 
@@ -100,7 +114,10 @@ impl<'a> Pusher<'a> {
     #[inline(always)]
     fn shed(&mut self, bits: &[u32], amount: i32) -> bool {
         let graph = self.graph;
-        let outlets: i32 = bits.iter().map(|&bit| self.rooms[bit as usize].outlets).sum();
+        let outlets: i32 = bits
+            .iter()
+            .map(|&bit| self.rooms[bit as usize].outlets)
+            .sum();
         let onward = (amount / outlets.max(1) + UNIT).min(AMPLE >> 4) * 5 / 16;
         let mut total = 0.0;
         self.shares.clear();
@@ -109,7 +126,8 @@ impl<'a> Pusher<'a> {
             for &check in &graph.bit_nodes[bit as usize] {
                 let (owner, others) = (self.owners[check as usize].0, &graph.nodes[check as usize]);
                 if owner == NOBODY || owner == bit {
-                    let least = for_degree!(others.len(), tightest::<_>(others, &self.rooms, onward));
+                    let least =
+                        for_degree!(others.len(), tightest::<_>(others, &self.rooms, onward));
                     let share = (least - onward * i32::from(owner == NOBODY)).max(1);
                     total += share as f32;
                     self.shares.push((check, bit, share));
@@ -133,10 +151,16 @@ impl<'a> Pusher<'a> {
     #[cold]
     fn refuse(&mut self, bit: u32) -> bool {
         while let excess @ 1.. = -self.rooms[bit as usize].slack {
-            let loaders = self.graph.bit_nodes[bit as usize].iter().map(|&check| self.owners[check as usize]);
-            let sheds = loaders.filter(|&(owner, _)| owner != NOBODY).map(|(_, place)| (place, self.flow.sheds[place as usize]));
+            let loaders = self.graph.bit_nodes[bit as usize]
+                .iter()
+                .map(|&check| self.owners[check as usize]);
+            let sheds = loaders
+                .filter(|&(owner, _)| owner != NOBODY)
+                .map(|(_, place)| (place, self.flow.sheds[place as usize]));
             let others = sheds.filter(|(_, shed)| shed.bit != bit && shed.amount > 0);
-            let Some((_, shed)) = others.max_by_key(|(place, shed)| (self.rooms[shed.bit as usize].outlets > 1, *place)) else {
+            let Some((_, shed)) = others
+                .max_by_key(|(place, shed)| (self.rooms[shed.bit as usize].outlets > 1, *place))
+            else {
                 return false;
             };
             let amount = excess.min(shed.amount as i32);
@@ -155,14 +179,21 @@ impl<'a> Pusher<'a> {
         let taken = i32::from(owner.0 == NOBODY);
         if taken == 1 {
             *owner = (bit, sheds.len() as u32);
-            sheds.push(Shed { check, bit, amount: 0 });
+            sheds.push(Shed {
+                check,
+                bit,
+                amount: 0,
+            });
         }
         let shed = &mut sheds[owner.1 as usize];
         shed.amount = shed.amount.saturating_add_signed(amount);
         let (bits, own) = (&self.graph.nodes[check as usize], self.rooms[bit as usize]);
         self.work += bits.len();
         self.rooms[bit as usize].slack = AMPLE;
-        for_degree!(bits.len(), load_all::<_>(bits, &mut self.rooms, (amount, taken), &mut self.overloaded));
+        for_degree!(
+            bits.len(),
+            load_all::<_>(bits, &mut self.rooms, (amount, taken), &mut self.overloaded)
+        );
         self.rooms[bit as usize] = own;
     }
 
@@ -183,11 +214,19 @@ fn tightest<const D: usize>(bits: &[u32], rooms: &[Room], onward: i32) -> i32 {
 }
 
 #[inline(always)]
-fn load_all<const D: usize>(bits: &[u32], rooms: &mut [Room], (amount, taken): (i32, i32), overloaded: &mut Vec<u32>) {
+fn load_all<const D: usize>(
+    bits: &[u32],
+    rooms: &mut [Room],
+    (amount, taken): (i32, i32),
+    overloaded: &mut Vec<u32>,
+) {
     for &bit in &bits[..if D == 0 { bits.len() } else { D }] {
         let room = &mut rooms[bit as usize];
         let passes = (room.slack as u32) < amount.max(0) as u32;
-        *room = Room { slack: room.slack.wrapping_sub(amount), outlets: room.outlets - taken };
+        *room = Room {
+            slack: room.slack.wrapping_sub(amount),
+            outlets: room.outlets - taken,
+        };
         if passes {
             overloaded.push(bit);
         }

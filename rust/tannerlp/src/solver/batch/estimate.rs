@@ -2,6 +2,7 @@
 
 use super::{Batch, FIXED, FLUSH};
 use crate::lanes::Lanes;
+use crate::relaxation::Cuts;
 
 impl<L: Lanes<Scalar = f32>, const CONE: bool> Batch<'_, L, CONE> {
     /// The bound is `level · w`, less the loads `Σ u + w a` of the bits without a cost, over the
@@ -85,7 +86,9 @@ impl<L: Lanes<Scalar = f32>, const CONE: bool> Batch<'_, L, CONE> {
             variable.sum = (variable.sum - bias).mul_add(shrink, bias) * L::splat(inverse.into());
             cost = cost - L::select(bias.abs().lt(fixed), bias * (variable.pull - origin), zero);
         }
-        let (mut bound, mut violated) = (zero, zero);
+        let (mut bound, mut violated, one) = (zero, zero, L::splat(1.0));
+        self.amounts.clear();
+        self.masks.clear();
         for (degree, edges) in &self.graph.runs {
             let duals = self.duals[edges.clone()].chunks_exact(*degree);
             let all_ones = L::splat(if degree % 2 == 1 { -1.0 } else { 1.0 });
@@ -93,15 +96,22 @@ impl<L: Lanes<Scalar = f32>, const CONE: bool> Batch<'_, L, CONE> {
                 duals.zip(self.graph.edge_bits()[edges.clone()].chunks_exact(*degree))
             {
                 let (mut gain, mut least, mut signs, mut rounded) = (zero, fixed, zero, all_ones);
-                for (&dual, &bit) in duals.iter().zip(bits) {
-                    let variable = &self.variables[bit as usize];
-                    let u = dual * shrink - variable.sum;
-                    gain = gain + L::select(u.abs().lt(fixed), u.min(zero), zero);
-                    least = least.min(u.abs());
-                    signs = signs.xor(u);
-                    rounded = rounded.xor(variable.pull.sign());
+                for (duals, bits) in duals.chunks(Cuts::WORD).zip(bits.chunks(Cuts::WORD)) {
+                    let mut mask = zero;
+                    for (&dual, &bit) in duals.iter().zip(bits).rev() {
+                        let variable = &self.variables[bit as usize];
+                        let u = dual * shrink - variable.sum;
+                        let is_taken = L::select(u.lt(zero), one, zero);
+                        gain = gain + L::select(u.abs().lt(fixed), u.min(zero), zero);
+                        least = least.min(u.abs());
+                        (signs, mask) = (signs.xor(is_taken), mask + mask + is_taken);
+                        rounded = rounded.xor(variable.pull.sign());
+                    }
+                    self.masks.push(mask);
                 }
-                bound = bound + (gain + L::select(signs.is_negative(), least, zero));
+                let amount = least * signs;
+                self.amounts.push(amount);
+                bound = bound + (gain + amount);
                 violated = violated.min(rounded);
             }
         }

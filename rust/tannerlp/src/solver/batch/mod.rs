@@ -11,11 +11,12 @@
 
 mod checks;
 mod estimate;
+mod narrow;
 
 use super::face::FaceStep;
 use super::{Estimate, Solver, Start, Steps};
-use crate::lanes::{Lanes, WithLanes};
-use crate::relaxation::{Bit, Domain, Dual, FactorGraph, Problem, for_degree};
+use crate::lanes::{Lanes, Narrow, WithLanes, WithNarrow};
+use crate::relaxation::{Bit, Cuts, Domain, Dual, FactorGraph, Problem, for_degree};
 use crate::{Control, Simd};
 use checks::{Run, update_checks};
 
@@ -44,6 +45,24 @@ pub(super) fn new<'a>(
         }
     }
     simd.with_f32(Build(graph, domain, steps))
+}
+
+/// The same in narrow lanes, for subproblems on the polytope that have the bits' own costs.
+pub(super) fn narrow<'a>(
+    graph: &'a FactorGraph,
+    steps: Steps,
+    simd: Simd,
+) -> Option<Box<dyn Solver + 'a>> {
+    struct Build<'a>(&'a FactorGraph, Steps);
+    impl<'a> WithNarrow for Build<'a> {
+        type Output = Box<dyn Solver + 'a>;
+
+        fn run<N: Narrow>(self) -> Self::Output {
+            Box::new(narrow::Pair::<N>::new(self.0, self.1))
+        }
+    }
+    (steps.domain == Domain::Polytope && narrow::suits(graph))
+        .then(|| simd.with_i16(Build(graph, steps)))?
 }
 
 /// What one lane holds beside its column of the arrays.
@@ -85,6 +104,9 @@ struct Batch<'a, L, const CONE: bool> {
     shrink: L,
     /// 1 in the lanes whose costs are the bits' own, and 0 in the others.
     shrinks: L,
+    /// The [`Cuts`] of the last estimate on the polytope, before they are multiplied by ρ.
+    amounts: Vec<L>,
+    masks: Vec<L>,
     slots: Vec<Slot>,
     scratch: Vec<L>,
 }
@@ -134,6 +156,8 @@ impl<'a, L: Lanes<Scalar = f32>, const CONE: bool> Batch<'a, L, CONE> {
             warm: zero,
             shrink: L::splat(1.0),
             shrinks: L::splat(1.0),
+            amounts: Vec::new(),
+            masks: Vec::new(),
             slots: vec![Slot::default(); L::WIDTH],
             scratch: vec![zero; widest],
         }
@@ -334,6 +358,22 @@ impl<L: Lanes<Scalar = f32>, const CONE: bool> Solver for Batch<'_, L, CONE> {
                 .collect(),
             multiplier: rho * self.slots[lane].face.step,
         }
+    }
+
+    fn cuts(&self, lane: usize, cuts: &mut Cuts) -> bool {
+        cuts.amounts.clear();
+        cuts.amounts.extend(
+            self.amounts
+                .iter()
+                .map(|amount| amount.as_slice()[lane] * self.steps.rho as f32),
+        );
+        cuts.masks.clear();
+        cuts.masks.extend(
+            self.masks
+                .iter()
+                .map(|mask| mask.as_slice()[lane] as i32 as u32),
+        );
+        !CONE
     }
 
     fn primal(&self, lane: usize, bit: u32) -> f64 {
