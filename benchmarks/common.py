@@ -42,13 +42,12 @@ class Bar:
 
 @dataclass(frozen=True)
 class Row:
-    """One line of the report. `more` holds further columns. `target` is not printed."""
+    """One line of the report. `more` holds further columns."""
 
     case: str
     ours: str
     peer: str = ""
     ratio: float | None = None
-    target: float | None = None
     more: dict[str, str] = field(default_factory=dict)
     bar: Bar | None = None
 

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 from common import Row, duration, timed
-from highs import least_cost
 from numpy.typing import NDArray
+from programs import least_cost
 
 import tannerlp as tl
 
@@ -20,8 +20,8 @@ HIGHS_SECONDS = 15.0
 def run(shared: Path, quick: bool) -> list[Row]:
     code = tl.Code.from_file(shared / "codes" / "mackay-1008.alist")
     return [
-        *_against_peers(code, 0.04, *((256, 4) if quick else (4096, 100)), has_targets=True),
-        *_against_peers(code, 0.06, *((128, 1) if quick else (2048, 30)), has_targets=False),
+        *_against_peers(code, 0.04, *((256, 4) if quick else (4096, 100))),
+        *_against_peers(code, 0.06, *((128, 1) if quick else (2048, 30))),
         *(_min_sum(code, p, 256 if quick else 4096) for p in (0.04, 0.06)),
         _maximum_likelihood(4 if quick else 100),
         *_growth(shared, quick),
@@ -69,11 +69,10 @@ def _maximum_likelihood(frames: int) -> Row:
         f"{duration(ours / frames)} a frame, all {frames} certified",
         f"{duration(peer / frames)} a frame, {equal} ended, with equal costs",
         peer / ours,
-        100,
     )
 
 
-def _against_peers(code: Any, p: float, frames: int, few: int, has_targets: bool) -> list[Row]:
+def _against_peers(code: Any, p: float, frames: int, few: int) -> list[Row]:
     flips, llr = _noise(code.length, p, frames)
     lp, lp_failed = _ours(tl.LPDecoder(code), llr)
     bp, bp_failed = _ours(tl.BPDecoder(code, BP_ITERATIONS), llr)
@@ -83,9 +82,9 @@ def _against_peers(code: Any, p: float, frames: int, few: int, has_targets: bool
     highs_failed = np.array([point.max() > 1e-6 for point in points])
 
     pairs = (
-        ("LP against adaptive LP on HiGHS", lp, lp_failed, highs / few, highs_failed, 100),
-        ("LP against ldpc's sum-product", lp, lp_failed, ldpc, ldpc_failed, 3),
-        ("sum-product against ldpc's", bp, bp_failed, ldpc, ldpc_failed, 5),
+        ("LP against adaptive LP on HiGHS", lp, lp_failed, highs / few, highs_failed),
+        ("LP against ldpc's sum-product", lp, lp_failed, ldpc, ldpc_failed),
+        ("sum-product against ldpc's", bp, bp_failed, ldpc, ldpc_failed),
     )
     return [
         Row(
@@ -93,9 +92,8 @@ def _against_peers(code: Any, p: float, frames: int, few: int, has_targets: bool
             _cell(ours, failed),
             _cell(peer, peer_failed),
             peer / ours,
-            target if has_targets else None,
         )
-        for case, ours, failed, peer, peer_failed, target in pairs
+        for case, ours, failed, peer, peer_failed in pairs
     ]
 
 

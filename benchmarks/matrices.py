@@ -9,7 +9,7 @@ from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import connected_components
 
 import tannerlp as tl
-from tannerlp._proofs.problem import pose
+from tannerlp._problem import pose
 from tannerlp._question import Supports, rows_of
 
 

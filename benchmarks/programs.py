@@ -13,6 +13,8 @@ from common import Bar, Row, Setup, Task, agree, duration, span, spent
 from highs import solver
 from matrices import Matrices, orbits
 
+import tannerlp as tl
+
 STATUS = highspy.HighsModelStatus
 # A margin of 1.25 rules out the odd sets of five bits or more, and 1.5 all of them.
 WAYS = ((1.0, False), (1.25, False), (1.5, False), (1.0, True))
@@ -106,6 +108,23 @@ def lightest(matrices: Matrices, cutoff: float, limit: float) -> tuple[float, fl
         for bit in orbit:
             highs.changeColBounds(bit, 0, 0)
     return time.perf_counter() - begun, cutoff
+
+
+def least_cost(code: tl.Code, llr: Sequence[float], limit: float = math.inf) -> tuple[float, float]:
+    """The bounds of the program Hx = 2z on the likeliest word's cost. They meet if it ends."""
+    highs, length = solver(), code.length
+    highs.addVars(length, np.zeros(length), np.ones(length))
+    highs.changeColsCost(length, np.arange(length, dtype=np.int32), np.array(llr))
+    for half, (_, bits) in enumerate(code.nodes, length):
+        highs.addVar(0, len(bits) // 2)
+        _add_row(highs, 0, 0, [*bits, half], [1] * len(bits) + [-2])
+    count = highs.getNumCol()
+    highs.changeColsIntegrality(count, np.arange(count, dtype=np.int32), np.ones(count, np.uint8))
+    highs.setOptionValue("mip_rel_gap", 0.0)
+    highs.setOptionValue("time_limit", limit)
+    highs.run()
+    info = highs.getInfo()
+    return float(info.mip_dual_bound), float(info.objective_function_value)
 
 
 def _is_solved(highs: Any) -> bool:

@@ -7,6 +7,7 @@ from fractions import Fraction
 
 import highs
 import numpy as np
+import programs
 import pytest
 import random_codes
 
@@ -72,7 +73,7 @@ def test_frames_that_the_lp_leaves_get_the_cost_of_highs(is_discrete):
     llr = llr[~tl.LPDecoder(code).decode(llr).ml_certified][:5]
     decoded = tl.MLDecoder(code).decode(llr)
     assert len(llr) == 5 and decoded.ml_certified.all() and not code.syndrome(decoded.word).any()
-    costs = pytest.approx([highs.least_cost(code, frame)[1] for frame in llr], abs=1e-5)
+    costs = pytest.approx([programs.least_cost(code, frame)[1] for frame in llr], abs=1e-5)
     assert (decoded.word * llr).sum(axis=1) == costs and decoded.cost_lower == costs
 
 
