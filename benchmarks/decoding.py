@@ -48,7 +48,7 @@ def _min_sum(code: Any, p: float, frames: int) -> Row:
     layered = _ours(tl.BPDecoder(code, BP_ITERATIONS, rule="min-sum", schedule="layered"), llr, 7)
     flooding = _ours(tl.BPDecoder(code, BP_ITERATIONS), llr, 7)
     case = f"mackay-1008, BSC {p}: layered min-sum against our sum-product"
-    return Row(case, _cell(*layered), _cell(*flooding), flooding[0] / layered[0], 3)
+    return Row(case, _cell(*layered), _cell(*flooding), flooding[0] / layered[0])
 
 
 def _maximum_likelihood(frames: int) -> Row:
