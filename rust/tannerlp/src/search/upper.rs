@@ -9,7 +9,7 @@ use crate::{Control, Result};
 /// That share, while the search for words is young or has lately succeeded.
 pub(super) const SHARE: f64 = 0.12;
 /// The seconds without a lighter word after which it is halved.
-const PATIENCE: f64 = 1.0;
+const PATIENCE: f64 = 10.0;
 
 /// A tree that looks only at words whose first bits never violate many checks. A circuit's
 /// lightest errors are such chains, where its wide checks mislead a decoder.

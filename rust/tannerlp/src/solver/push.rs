@@ -11,6 +11,7 @@ use crate::relaxation::{Bit, FactorGraph, Flow, Problem, Shed, for_degree};
 const NOBODY: u32 = u32::MAX;
 const SHUT: u32 = u32::MAX - 1;
 const UNIT: i32 = 1 << Flow::SHIFT;
+const TRICKLE: i32 = UNIT / 3;
 /// The slack of a bit that is 0. Less than this is shed in all, so that no sum overflows.
 const AMPLE: i32 = 1 << 28;
 /// The most outlets of a bit that count towards what it can pass on.
@@ -129,6 +130,12 @@ impl<'a> Pusher<'a> {
                     let least =
                         for_degree!(others.len(), tightest::<_>(others, &self.rooms, onward));
                     let share = (least - onward * i32::from(owner == NOBODY)).max(1);
+                    // A trickle that one check takes with ease is not worth a second.
+                    if bits.len() == 1 && amount < TRICKLE && share > 4 * amount {
+                        self.rooms[bit as usize].slack = own;
+                        self.send(check, bit, amount);
+                        return true;
+                    }
                     total += share as f32;
                     self.shares.push((check, bit, share));
                 }
