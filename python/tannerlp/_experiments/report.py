@@ -144,6 +144,7 @@ def _code(row: Row) -> dict[str, str]:
         "check bound": interval("check_bound"),
         "minimum distance": interval("minimum_distance"),
         "stopping distance": interval("stopping_distance"),
+        "verified": {1: "yes", 0: "no"}.get(row.get("verified", -1), ""),
         "corrects": known("guaranteed_errors"),
         "note": f"error: {row['error']}" if row["error"] else "" if row["complete"] else why,
     }

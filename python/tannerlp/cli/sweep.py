@@ -80,7 +80,7 @@ def run(args: argparse.Namespace) -> int:
     rows, status = run_experiment(args, job, "bounds", _describe)
     if rows and not status and all(row["error"] for row in rows):
         raise InputError(f"no code gave a result; the first error: {rows[0]['error']}")
-    return status
+    return status or int(any(row.get("verified") == 0 for row in rows))
 
 
 def _sources(word: str, args: argparse.Namespace) -> list[str]:
