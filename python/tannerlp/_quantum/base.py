@@ -36,6 +36,24 @@ class Value:
         raise AttributeError(f"this {type(self).__name__} is immutable")
 
 
+class QubitCode(Value):
+    """A code that is held as its X parts and its Z parts, with a column a qubit."""
+
+    _x: Code
+    _z: Code
+    _dimension: int
+
+    @property
+    def length(self) -> int:
+        """The number of qubits."""
+        return self._x.length
+
+    @property
+    def dimension(self) -> int:
+        """The number of logical qubits."""
+        return self._dimension
+
+
 def digest_of(kind: str, codes: list[Code], *lists: Any) -> str:
     """docs/quantum-inputs.md gives the layout."""
     lines = [f"tannerlp-{kind} 1", *(code.digest for code in codes), ""]

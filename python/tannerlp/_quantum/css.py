@@ -9,13 +9,13 @@ import numpy as np
 from .._code import Code
 from .._formats.text import naming
 from ..errors import InputError
-from .base import Value, counted, degrees, digest_of, first_odd_overlap, rank
+from .base import QubitCode, counted, degrees, digest_of, first_odd_overlap, rank
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_matrix
 
 
-class CSSCode(Value):
+class CSSCode(QubitCode):
     """The CSS code of two binary matrices with a column a qubit. Immutable.
 
     Each matrix is a NumPy or SciPy sparse array, nested lists or a `Code`. Rows may be redundant,
@@ -24,10 +24,6 @@ class CSSCode(Value):
     >>> CSSCode([[1, 1, 1, 1]], [[1, 1, 1, 1]])
     <CSSCode [[4, 2]], 1 X check, 1 Z check>
     """
-
-    _x: Code
-    _z: Code
-    _dimension: int
 
     def __init__(self, hx: Any, hz: Any) -> None:
         x, z = _side("H_X", hx), _side("H_Z", hz)
@@ -50,16 +46,6 @@ class CSSCode(Value):
                 f"{rank(z)}, on {counted(x.length, 'qubit')}"
             )
         vars(self).update(_x=x, _z=z, _dimension=dimension)
-
-    @property
-    def length(self) -> int:
-        """The number of qubits."""
-        return self._x.length
-
-    @property
-    def dimension(self) -> int:
-        """The number of logical qubits."""
-        return self._dimension
 
     @property
     def hx(self) -> "csr_matrix[np.uint8]":

@@ -12,7 +12,7 @@ from .._code import Code
 from .._formats.text import LineError, quote, strip_comments
 from .._tanner.limits import check_size
 from ..errors import InputError
-from .base import Value, counted, degrees, digest_of, first_odd_overlap, rank
+from .base import QubitCode, counted, degrees, digest_of, first_odd_overlap, rank
 from .circuit import is_stim
 
 _LABEL = re.compile(r"^[ \t]*\w+[ \t]*[=:]", re.M)
@@ -23,7 +23,7 @@ _SIGN = re.compile(r"[+-]?\s*(i(?=[IXYZ_]+$))?")
 _STRANGER = re.compile(r"[^IXYZixyz_]")
 
 
-class StabilizerCode(Value):
+class StabilizerCode(QubitCode):
     """The code that commuting Pauli strings stabilize. Immutable.
 
     `paulis` lists strings such as "XZZXI" or "-XZZX_", or `stim.PauliString` objects, or is a text
@@ -32,10 +32,6 @@ class StabilizerCode(Value):
     >>> StabilizerCode(["XZZXI", "IXZZX", "XIXZZ", "ZXIXZ"])
     <StabilizerCode [[5, 1]], 4 generators>
     """
-
-    _x: Code
-    _z: Code
-    _dimension: int
 
     def __init__(self, paulis: str | Iterable[Any]) -> None:
         from scipy.sparse import hstack
@@ -53,16 +49,6 @@ class StabilizerCode(Value):
                 f"{x.length}"
             )
         vars(self).update(_x=x, _z=z, _dimension=dimension)
-
-    @property
-    def length(self) -> int:
-        """The number of qubits."""
-        return self._x.length
-
-    @property
-    def dimension(self) -> int:
-        """The number of logical qubits."""
-        return self._dimension
 
     @property
     def paulis(self) -> tuple[str, ...]:

@@ -44,10 +44,7 @@ def _worded(code: Code, record: dict[str, Any]) -> dict[str, Any]:
 
 
 def _record(code: Code) -> dict[str, Any]:
-    import numpy as np
-
-    def histogram(degrees: Any) -> dict[str, int]:
-        return {str(d): n for d, n in enumerate(np.bincount(degrees).tolist()) if n}
+    from .._quantum.base import degrees
 
     graph, sent = code._graph, int(code.times_sent.sum())
     carried = code.as_sent().dimension if code.shortened and not code.is_as_sent else code.dimension
@@ -63,8 +60,7 @@ def _record(code: Code) -> dict[str, Any]:
         "rate": carried / sent if carried is not None and sent else None,
         "girth": code.girth,
         "circulant_size": code.circulant_size,
-        "variable_degrees": histogram(np.bincount(graph.symbols, minlength=code.length)),
-        "check_degrees": histogram(np.diff(graph.starts)),
+        **degrees(code, "variable_degrees", "check_degrees"),
         "alphabet": code.alphabet,
         "polynomial": code.polynomial,
         "reading": graph.reading,
