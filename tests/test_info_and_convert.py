@@ -10,6 +10,15 @@ def test_info_describes_the_tanner_code(cli):
     assert "155 of degree 3" in cli("info", "tanner155").out
 
 
+def test_info_describes_a_code_as_sent(cli):
+    record = cli("info", "hamming", "--puncture", "0", "--shorten", "5-6", "--json").json
+    assert [record[key] for key in ("punctured", "shortened", "dimension")] == [1, 2, 2]
+    assert record["rate"] == 2 / 4
+    assert cli("info", "nr:bg=2,z=2,rows=4", "--as-sent", "--json").json["rate"] == 20 / 24
+    refusal = cli("info", "bb:n=72", "--as-sent")
+    assert refusal.status == 2 and "only a classical code" in refusal.err
+
+
 def test_info_gives_null_for_what_does_not_exist(cli, saved):
     record = cli("info", saved("1 2 0 0\n0 1 3 1\n"), "--alphabet", "Z(4)", "--json").json
     assert (record["girth"], record["dimension"], record["rate"]) == (None, None, None)

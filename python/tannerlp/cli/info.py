@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from ._code import add_code_arguments, load_code
 from ._common import emit
+from ._sent import add_sent_options, sent_options
 
 if TYPE_CHECKING:
     from .._code import Code
@@ -14,12 +15,16 @@ if TYPE_CHECKING:
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_code_arguments(parser, merge=True)
+    add_sent_options(parser, as_sent=True)
 
 
 def run(args: argparse.Namespace) -> int:
     from .._code import Code
+    from .._problem import pose
 
-    code = load_code(args, quantum=True)
+    marks, code = sent_options(args), load_code(args, quantum=True)
+    if marks["as_sent"]:
+        code = pose(code, **marks).first.code
     record = _record(code) if isinstance(code, Code) else code._info()
     shown = _worded(code, record) if isinstance(code, Code) else dict(record)
     for key in filter(lambda key: key.endswith("_degrees"), record):
