@@ -94,10 +94,10 @@ class ErrorModel(Value):
     def explain(self, faults: Iterable[int]) -> tuple[str, ...]:
         """A line for each of these faults: what it flips and, in a circuit, a gate behind it."""
         columns = self._columns[as_indices("faults", faults, self.length)].tolist()
-        by_column = self._code.matrix.tocsc()
+        graph = self._code._graph
         flipped: dict[int, list[str]] = {}
         for column in set(columns) - {-1}:
-            rows = by_column.indices[by_column.indptr[column] : by_column.indptr[column + 1]]
+            rows = np.searchsorted(graph.starts, np.flatnonzero(graph.symbols == column), "right") - 1
             flipped[column] = [f"D{detector}" for detector in np.sort(self._rows[rows])]
         for observable, support in enumerate(self._observables):
             for column in filter(flipped.__contains__, support):

@@ -125,6 +125,7 @@ impl Job<'_> {
                         ..Yield::default()
                     })
                     .collect(),
+                scouted: f64::INFINITY,
                 left: Vec::new(),
             };
             worker.run();
@@ -160,6 +161,8 @@ struct Worker<'a> {
     bounder: Bounder<'a>,
     explorer: Explorer<'a>,
     yields: Vec<Yield>,
+    /// The least guess that has been scouted. Its point may be much heavier.
+    scouted: f64,
     /// The cases that this effort did not close.
     left: Vec<Case>,
 }
@@ -280,6 +283,7 @@ impl<'a> Worker<'a> {
     /// Gives a case that looks like the lightest yet a few more digits at once. Its point lowers
     /// the threshold, and every later case closes sooner.
     fn scout(&mut self, case: Case) -> Vec<Case> {
+        self.scouted = case.guess;
         let attempt = Attempt {
             iterations: SCOUTING,
             is_precise: true,
@@ -327,7 +331,8 @@ impl Driver for Worker<'_> {
                 allowed: attempt.iterations,
                 ..case
             };
-            let is_lightest = attempt.seeks_points && case.guess < 0.99 * self.job.best.threshold();
+            let is_lightest = attempt.seeks_points
+                && case.guess < self.scouted.min(0.99 * self.job.best.threshold());
             let left = if is_lightest && !attempt.is_precise {
                 self.scout(case)
             } else {
