@@ -15,8 +15,9 @@ const HANDFUL: usize = 1024;
 /// The iterations that a case gets on a region.
 const NEAR_ITERATIONS: usize = 48;
 
-/// The iterations that give the lightest-looking case a good point early.
-const SCOUTING: usize = 512;
+/// The least and the most iterations that give the lightest-looking case a good point early. The
+/// more cases a pass has, the more a good point saves.
+const SCOUTING: (usize, usize) = (128, 512);
 
 /// How hard a pass tries.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -107,6 +108,7 @@ impl Job<'_> {
         } else {
             due.len().min(due.len() * self.graph.edges() / 512)
         };
+        let scouting = (due.len() / 4).clamp(SCOUTING.0, SCOUTING.1);
         let agenda = Agenda::new(due);
         let groups = cases.closed.len();
         let outcomes = self.control.on_workers(jobs, |_| {
@@ -126,6 +128,7 @@ impl Job<'_> {
                     })
                     .collect(),
                 scouted: f64::INFINITY,
+                scouting,
                 left: Vec::new(),
             };
             worker.run();
@@ -163,6 +166,7 @@ struct Worker<'a> {
     yields: Vec<Yield>,
     /// The least guess that has been scouted. Its point may be much heavier.
     scouted: f64,
+    scouting: usize,
     /// The cases that this effort did not close.
     left: Vec<Case>,
 }
@@ -285,7 +289,7 @@ impl<'a> Worker<'a> {
     fn scout(&mut self, case: Case) -> Vec<Case> {
         self.scouted = case.guess;
         let attempt = Attempt {
-            iterations: SCOUTING,
+            iterations: self.scouting,
             is_precise: true,
             ..self.attempt()
         };

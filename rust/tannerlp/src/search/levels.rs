@@ -36,6 +36,13 @@ impl Search {
             self.plant(target, control);
         }
         let (begun, before) = (Instant::now(), self.state.nodes);
+        // Counting is raced between slices, so its first ones are short.
+        let early = Duration::from_secs_f64(self.effort.seconds.clamp(0.05, 1.0));
+        let slice = if self.state.counting {
+            slice.min(early)
+        } else {
+            slice
+        };
         let slice = slice.saturating_mul(self.stretch);
         self.search_tree(&control.within(slice))?;
         // A subproblem that is cut off starts again, so a slice must be long enough to finish one.

@@ -13,8 +13,9 @@ use crate::{Control, Result};
 
 /// No race is run before a level that should take fewer seconds.
 const WORTH: f64 = 0.02;
-/// The linear programs' share of counting's time, beyond a moment.
-const SHARE: f64 = 0.1;
+/// The linear programs' share of counting's time, beyond a moment: with observables, where
+/// counting often stays ahead, and without.
+const SHARES: (f64, f64) = (0.1, 0.5);
 
 #[derive(Default)]
 pub(super) struct Rival {
@@ -44,7 +45,12 @@ impl Search {
         if expected < WORTH {
             return Ok(());
         }
-        self.rival.credit += (SHARE * seconds).max(seconds.min(WORTH));
+        let share = if self.model.question.observables().is_some() {
+            SHARES.0
+        } else {
+            SHARES.1
+        };
+        self.rival.credit += (share * seconds).max(seconds.min(WORTH));
         if self.rival.level == 0 {
             self.rival.level = level.saturating_sub(4).max(1);
         }

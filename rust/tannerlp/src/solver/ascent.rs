@@ -12,7 +12,7 @@ use crate::relaxation::{Bit, Domain, Dual, FactorGraph, Problem};
 use crate::trellis::{log_add, softplus_of_negative};
 
 /// The steps in a round, for each symbol.
-const SWEEPS: usize = 16;
+pub(super) const SWEEPS: usize = 16;
 
 /// How the sharpness K and the tolerance ε of Algorithm 1 change as it runs.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
@@ -27,12 +27,14 @@ pub enum Schedule {
 }
 
 impl Schedule {
+    pub(super) fn annealed(stage: i32) -> (f64, f64) {
+        (10.0 * 2_f64.powi(stage), 0.003 / 1.5_f64.powi(stage))
+    }
+
     /// K and ε in a stage, or `None` past the last.
     fn stage(self, stage: i32, penalty: f64) -> Option<(f64, f64)> {
         match self {
-            Self::Annealed => {
-                (stage <= 24).then(|| (10.0 * 2_f64.powi(stage), 0.003 / 1.5_f64.powi(stage)))
-            }
+            Self::Annealed => (stage <= 24).then(|| Self::annealed(stage)),
             Self::Paper => {
                 let (first, factor) = (
                     if penalty > 0.0 { 0.1 / penalty } else { 0.01 },

@@ -8,6 +8,7 @@ mod face;
 mod parity;
 mod push;
 mod solo;
+mod sweeps;
 
 pub use ascent::Schedule;
 pub(crate) use drive::{Driver, Lane, drive};
@@ -113,6 +114,9 @@ impl Engine {
     ) -> Box<dyn Solver + 'a> {
         steps.rho *= graph.costs().typical;
         match self {
+            Self::DualAscent(_) if need == Need::Throughput && self.batches(graph) => {
+                sweeps::new(graph, control.simd())
+            }
             Self::DualAscent(schedule) => Box::new(ascent::Ascent::new(graph, schedule)),
             _ if need == Need::Throughput && self.batches(graph) => {
                 batch::new(graph, domain, steps, control.simd())
@@ -129,7 +133,7 @@ impl Engine {
         steps: Steps,
         control: &Control,
     ) -> Option<Box<dyn Solver + 'a>> {
-        self.batches(graph)
+        self.splits_in_lanes(graph)
             .then(|| batch::narrow(graph, steps, control.simd()))?
     }
 
@@ -138,8 +142,16 @@ impl Engine {
         if self == Self::Splitting { 1 } else { 3 }
     }
 
+    /// Whether its batches are those of splitting, which alone take LLRs as costs well.
+    pub(crate) fn splits_in_lanes(self, graph: &FactorGraph) -> bool {
+        self == Self::Splitting && self.batches(graph)
+    }
+
     /// Whether this engine can solve several subproblems on `graph` at once.
     pub(crate) fn batches(self, graph: &FactorGraph) -> bool {
-        self == Self::Splitting && graph.is_plain() && graph.edges() <= MAX_BATCH_EDGES
+        // The paper's schedule starts with a K and a penalty that single precision cannot follow.
+        self != Self::DualAscent(Schedule::Paper)
+            && graph.is_plain()
+            && graph.edges() <= MAX_BATCH_EDGES
     }
 }

@@ -88,9 +88,15 @@ pub(super) fn decode_all<'a>(
         hard: Vec::new(),
         takes_frames: true,
     };
-    let mut first = engine.solver(graph, Domain::Polytope, Need::Throughput, steps, control);
+    let is_batch = engine.splits_in_lanes(graph);
+    let need = if is_batch {
+        Need::Throughput
+    } else {
+        Need::Precision
+    };
+    let mut first = engine.solver(graph, Domain::Polytope, need, steps, control);
     loop {
-        (worker.is_precise, worker.takes_frames) = (!engine.batches(graph), true);
+        (worker.is_precise, worker.takes_frames) = (!is_batch, true);
         drive(&mut *first, &mut worker, control);
         if worker.hard.is_empty() || control.stopped() {
             break;

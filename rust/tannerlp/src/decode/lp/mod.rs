@@ -150,7 +150,7 @@ impl Decoder {
                 outcome,
             })
         };
-        let jobs = if self.engine.batches(&self.graph) {
+        let jobs = if self.engine.splits_in_lanes(&self.graph) {
             count.div_ceil(16)
         } else {
             count
