@@ -97,7 +97,9 @@ class ErrorModel(Value):
         graph = self._code._graph
         flipped: dict[int, list[str]] = {}
         for column in set(columns) - {-1}:
-            rows = np.searchsorted(graph.starts, np.flatnonzero(graph.symbols == column), "right") - 1
+            rows = (
+                np.searchsorted(graph.starts, np.flatnonzero(graph.symbols == column), "right") - 1
+            )
             flipped[column] = [f"D{detector}" for detector in np.sort(self._rows[rows])]
         for observable, support in enumerate(self._observables):
             for column in filter(flipped.__contains__, support):
