@@ -111,15 +111,20 @@ class Problem:
                 return f"{subject} lies wholly on symbols of cost 0, so the distance is 0."
             loss = "iterative decoding stalls" if self.first.stopping else "information is lost"
             return f"{subject} lies wholly on punctured bits, so {loss} even without noise."
-        marks = {"punctured": code.punctured, "shortened": code.shortened}
-        marks["repeated"] = tuple(at for at, _ in code._graph.repeated)
-        if code.is_as_sent or self.first.costs or not any(marks.values()):
-            return None
-        kinds = " and ".join(f"{len(bits)} {kind}" for kind, bits in marks.items() if bits)
-        return (
-            f"Weights count every bit once, the {kinds} ones too. "
-            "--as-sent (in Python, code.as_sent()) counts what is sent."
-        )
+        return None if self.first.costs else unweighed(code)
+
+
+def unweighed(code: Code) -> str | None:
+    """What to tell of a code whose marks its weights ignore."""
+    marks = {"punctured": code.punctured, "shortened": code.shortened}
+    marks["repeated"] = tuple(at for at, _ in code._graph.repeated)
+    if code.is_as_sent or not any(marks.values()):
+        return None
+    kinds = " and ".join(f"{len(bits)} {kind}" for kind, bits in marks.items() if bits)
+    return (
+        f"Weights count every bit once, the {kinds} ones too. "
+        "--as-sent (in Python, code.as_sent()) counts what is sent."
+    )
 
 
 def pose(
@@ -131,7 +136,10 @@ def pose(
     stopping: bool = False,
 ) -> Problem:
     """Apply the options that state a question."""
-    lists = [list(marks) if isinstance(marks, Iterable) else marks for marks in (puncture, shorten)]
+    lists = [
+        list(marks) if isinstance(marks, Iterable) and not isinstance(marks, str) else marks
+        for marks in (puncture, shorten)
+    ]
     is_sent = as_sent or lists != [[], []]
     if isinstance(subject, Code):
         code = subject.as_sent(*lists) if is_sent else subject

@@ -97,6 +97,8 @@ class Job:
     def solve(self, code: Code | Quantum, **run: Any) -> Any:
         solver: Any = bounds if self.name == "bounds" else minimum_distance
         options = {key: value for key, value in self.options.items() if value is not None}
+        if self.name == "bounds" and not isinstance(code, Code):
+            raise InputError("the LP bounds are for classical codes; use --job distance")
         if self.merge_cycles is not None:
             if not isinstance(code, Code):
                 raise InputError("merge_cycles applies only to a classical code")

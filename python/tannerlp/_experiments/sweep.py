@@ -6,6 +6,7 @@ import math
 import os
 import re
 import time
+import warnings
 from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor, Future
 from dataclasses import dataclass, field
@@ -15,14 +16,15 @@ import numpy as np
 
 from .._code import Code
 from .._formats.text import checked_path, write_atomic
-from .._quantum import CSSCode, Quantum, StabilizerCode
+from .._problem import unweighed
+from .._quantum import CSSCode, ErrorModel, Quantum, StabilizerCode
 from .._question import rows_of
 from .._runtime import run as _run
 from .._runtime.workers import Workers
 from .._tanner.alphabet import as_indices
 from .._tanner.limits import MAX_LENGTH
 from ..codes._specs import CODES, load, named
-from ..errors import InputError, Interrupted
+from ..errors import InputError, InputWarning, Interrupted
 from .ensembles import Source, named_sources
 from .journal import SWEEP, VERSION, Journal, Row, fingerprint, one_line
 from .measure import Job, measure
@@ -135,6 +137,8 @@ class _Sweep:
     workers: Workers[Row]
     journal: Journal
     rows: dict[str, Row] = field(default_factory=dict)
+    models: set[str] = field(default_factory=set)
+    has_warned: bool = False
 
     def __post_init__(self) -> None:
         self.earlier = {(row["code"], row["digest"]): row for row in self.journal.rows()}
@@ -171,6 +175,12 @@ class _Sweep:
         except (InputError, OSError, MemoryError) as error:
             self._record(row | {"error": _cause(error)})
             return
+        if isinstance(code, ErrorModel):
+            self.models.add(name)
+        is_told = self.has_warned or "as_sent" in self.job.options
+        if not is_told and isinstance(code, Code) and (remark := unweighed(code)):
+            self.has_warned = True
+            warnings.warn(f"{name}: {remark}", InputWarning, stacklevel=4)
         checks = code.checks if isinstance(code, Code) else code._info()["checks"]
         row.update(length=code.length, checks=checks, digest=fingerprint(code))
         earlier = self.earlier.get((name, row["digest"]))
@@ -201,6 +211,9 @@ class _Sweep:
         usable = [
             r for r in rows if not r["error"] and r[f"{self.job.intervals[-1]}_lower"] < math.inf
         ]
+        if folder and self.models:
+            warnings.warn("error models are not ranked or saved", InputWarning, stacklevel=3)
+            usable = [row for row in usable if row["code"] not in self.models]
         by_length: dict[int, list[Row]] = {}
         for row in sorted(usable, key=self.job.merit, reverse=True):
             if row["dimension"] != 0:
@@ -229,10 +242,9 @@ def _save_quantum(code: Quantum, stem: str) -> str:
     if isinstance(code, CSSCode):
         checks = {"X": rows_of(code._x), "Z": rows_of(code._z)}
         path, text = f"{stem}.json", json.dumps({"n": code.length, "checks": checks})
-    elif isinstance(code, StabilizerCode):
-        path, text = f"{stem}.txt", "\n".join(code.paulis)
     else:
-        raise InputError("save_best saves codes, and cannot write an error model")
+        assert isinstance(code, StabilizerCode)
+        path, text = f"{stem}.txt", "\n".join(code.paulis)
     write_atomic(path, f"{text}\n".encode())
     return path
 

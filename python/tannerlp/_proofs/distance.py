@@ -137,12 +137,16 @@ def _joined(
 ) -> MinimumDistance:
     sides = {name: _presented(problem, name, side) for name, side in sides.items()}
     lightest = min(sides.values(), key=lambda side: side.upper)
+    lower, remark = min(side.lower for side in sides.values()), problem.remark(lightest.upper)
+    if lower == math.inf and isinstance(problem.source, ErrorModel):
+        remark = "Every set of faults that flips an observable also flips a detector."
     return replace(
         lightest,
-        lower=min(side.lower for side in sides.values()),
+        lower=lower,
+        basis=lightest.basis if lightest.codeword else None,
         nodes=sum(side.nodes for side in sides.values()),
         complete=all(side.complete for side in sides.values()) or lightest.upper < (goal or 0),
         x_distance=sides.get("X"),
         z_distance=sides.get("Z"),
-        remark=problem.remark(lightest.upper),
+        remark=remark,
     )

@@ -149,7 +149,7 @@ class MinimumDistance(_Result):
         distance, word, words = ("minimum_distance", "codeword", "codewords")
         if self.stopping:
             distance, word, words = "stopping_distance", "stopping_set", "stopping_sets"
-        record = {
+        record: dict[str, Any] = {
             distance: _ends(self),
             word: self.codeword,
             "values": self.values,
@@ -161,6 +161,7 @@ class MinimumDistance(_Result):
         }
         if self.x_distance or self.z_distance:
             record |= {"x_distance": _ends(self.x_distance), "z_distance": _ends(self.z_distance)}
+            record["basis"] = self.basis
         extras = ("basis", "operator", "faults", "verified", "remark")
         return record | {key: value for key in extras if (value := getattr(self, key)) is not None}
 

@@ -154,7 +154,9 @@ def as_symbols(what: str, values: object, alphabet: _core.Alphabet) -> Symbols:
 
 def as_indices(what: str, values: object, count: int) -> Indices:
     """`values`, any iterable, as a list of indices below `count`."""
-    if isinstance(values, Iterable) and not isinstance(values, np.ndarray | str | bytes):
+    if isinstance(values, str):
+        raise InputError(f"{what} must be a list or a range, not the text {reprlib.repr(values)}")
+    if isinstance(values, Iterable) and not isinstance(values, np.ndarray | bytes):
         values = list(values)
     array = as_numbers(what, values)
     if array.ndim != 1 or (array.dtype == bool and array.size):

@@ -32,6 +32,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    from .._problem import PAULIS
     from .._proofs.distance import minimum_distance
     from .._proofs.results import _word
     from .._runtime.executors import connect
@@ -49,6 +50,10 @@ def run(args: argparse.Namespace) -> int:
         record["at_least"] = result.lower >= args.at_least if result.complete else None
         answer = {True: "yes", False: "no", None: "not settled"}[record["at_least"]]
         lines.insert(0, f"at least {args.at_least}: {answer}")
-    lines += map(_word, result.codewords or (), result.codeword_values or ())
+    for word, values in zip(result.codewords or (), result.codeword_values or (), strict=True):
+        if result.operator:
+            lines.append(" ".join(f"{PAULIS[a]}{i}" for i, a in zip(word, values, strict=True)))
+        else:
+            lines.append(_word(word, values))
     emit(args, record, "\n".join(lines))
     return status or int(result.verified is False)

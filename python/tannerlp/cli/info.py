@@ -20,7 +20,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from .._code import Code
-    from .._problem import pose
+    from .._problem import pose, unweighed
 
     marks, code = sent_options(args), load_code(args, quantum=True)
     if marks["as_sent"]:
@@ -31,6 +31,8 @@ def run(args: argparse.Namespace) -> int:
         shown[key] = ", ".join(f"{n} of degree {d}" for d, n in record[key].items()) or None
     width = max(map(len, shown)) + 2
     lines = [f"{key.replace('_', ' '):{width}}{v}" for key, v in shown.items() if v is not None]
+    if isinstance(code, Code) and (remark := unweighed(code)):
+        lines.append(remark)
     emit(args, record, "\n".join(lines))
     return 0
 
