@@ -55,3 +55,11 @@ def test_listed_operators_are_written_in_letters(tmp_path, capsys):
 def test_positions_given_as_text_are_quoted_whole():
     with pytest.raises(tl.InputError, match="a list or a range, not the text '0-1'"):
         tl.minimum_distance(tl.codes.hamming(3), puncture="0-1")
+
+
+def test_a_certificate_does_not_replace_a_matrix_of_a_css_code(tmp_path, monkeypatch, cli):
+    monkeypatch.chdir(tmp_path)
+    (matrix := tmp_path / "h.txt").write_text("1 1 1 1\n")
+    run = cli("distance", "css:x=h.txt,z=h.txt", "--certificate", "h.txt")
+    assert run.status == 2 and "is the file being read" in run.err
+    assert matrix.read_text() == "1 1 1 1\n"

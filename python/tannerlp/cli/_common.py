@@ -50,8 +50,9 @@ def add_engine_options(parser: argparse.ArgumentParser) -> None:
 def check_outputs(outputs: Iterable[str | None], inputs: Iterable[str | None]) -> None:
     """Refuse, before any work, an output that cannot be written or would replace an input."""
     from .._formats.text import checked_path
+    from ..codes._specs import files_of
 
-    sources = [name for name in inputs if name and os.path.isfile(name)]
+    sources = [path for name in inputs if name for path in files_of(name) if os.path.isfile(path)]
     for output in (checked_path(name) for name in outputs if name is not None):
         if os.path.isdir(output):
             raise InputError(f"{output} is a folder")

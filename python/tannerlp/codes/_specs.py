@@ -235,6 +235,13 @@ def named(source: object) -> tuple[str, str] | None:
     return _name(match), match[2] or match[3] or ""
 
 
+def files_of(source: str) -> list[str]:
+    """The files that a source may name: itself, or the arguments of its construction."""
+    if (construction := named(source)) is None:
+        return [source]
+    return [os.path.expanduser(item.partition("=")[2].strip()) for item in _split(construction[1])]
+
+
 def _build(spec: str, known: Mapping[str, Construction[T]], **reading: Any) -> T:
     match = _SPEC.fullmatch(spec)
     assert match
