@@ -148,3 +148,28 @@ def test_a_scheduler_that_does_not_answer_is_one_line(cli, monkeypatch):
         silent.bind(("127.0.0.1", 0))
         result = cli(*COMMAND, "--scheduler", f"127.0.0.1:{silent.getsockname()[1]}")
     assert result.status == 2 and "no Dask scheduler answers" in result.err
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
+def test_ctrl_c_on_any_line_of_the_thread_pool_ends_the_run():
+    """A lock of a future that is left held would keep its thread waiting for ever."""
+    script = """
+import signal, sys, tannerlp as tl
+signal.signal(signal.SIGINT, signal.default_int_handler)
+def trace(frame, event, _):
+    global lines
+    if event == "line" and "futures" in frame.f_code.co_filename and (lines := lines - 1) == 0:
+        signal.raise_signal(signal.SIGINT)
+    return trace
+code, stopped = tl.codes.load("tanner155"), 0
+begin = lambda _: sys.settrace(trace)
+for lines in range(1, 373, 3):
+    try:
+        sys.settrace(None)
+        tl.simulate(code, "bsc", 0.0, decoders="bp", frames=10**12, threads=2, progress=begin)
+    except tl.Interrupted:
+        stopped += 1
+print(stopped)
+"""
+    run = subprocess.run([sys.executable, "-c", script], capture_output=True, timeout=60)
+    assert (run.stdout, run.stderr) == (b"124\n", b"")

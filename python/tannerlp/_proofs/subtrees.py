@@ -2,14 +2,14 @@
 
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
+from concurrent.futures import Executor, Future
 from dataclasses import dataclass, field
 from typing import Any
 
 from .. import _core
 from .._question import Question
 from .._runtime import run as _run
-from .._runtime.executors import check_not_lost, hush_cancellations, submit
+from .._runtime.executors import check_not_lost, ended, hush_cancellations, submit, uninterrupted
 from ..errors import InputError
 from .checkpoint import State
 
@@ -61,12 +61,13 @@ class Tasks:
         try:
             while search.has_subtrees and not run.stopped:
                 self.submit(search, executor)
-                for task in wait(self.tickets, 0.05, FIRST_COMPLETED).done:
+                for task in ended(self.tickets):
                     self.collect(search, task)
                 yield
         finally:
-            for task in self.tickets:
-                task.cancel()
+            with uninterrupted():
+                for task in self.tickets:
+                    task.cancel()
 
     def submit(self, search: _core.Search, executor: Executor) -> None:
         # An executor does not tell its size, so twice the workers seen at work are kept in tasks.

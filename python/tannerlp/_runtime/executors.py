@@ -1,9 +1,12 @@
-"""Executors: reaching a Dask scheduler, and telling when one has broken down."""
+"""Executors: reaching a Dask scheduler, waiting for tasks, and telling when one has broken down."""
 
 import contextlib
 import logging
+import signal
+import threading
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from concurrent import futures
 from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, InvalidStateError
 from typing import Any, TypeVar
 
@@ -12,6 +15,7 @@ from ..errors import InputError, InputWarning
 T = TypeVar("T")
 
 CONNECT_SECONDS = 10.0
+TICK_SECONDS = 0.05
 
 
 class ExecutorLost(ConnectionError):
@@ -50,6 +54,33 @@ def connect(address: str | None) -> Iterator[Executor | None]:
         logging.disable(level)
 
 
+@contextlib.contextmanager
+def uninterrupted() -> Iterator[None]:
+    """Put off Ctrl-C until a short block has ended.
+
+    Inside `concurrent.futures` it can leave a future locked, and its thread then waits for ever.
+    """
+    handler = signal.getsignal(signal.SIGINT)
+    if threading.current_thread() is not threading.main_thread() or not callable(handler):
+        yield
+        return
+    held: list[tuple[Any, ...]] = []
+    try:
+        signal.signal(signal.SIGINT, lambda *arguments: held.append(arguments))
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
+        if held:
+            handler(*held[0])
+
+
+@uninterrupted()
+def ended(tasks: Iterable[Future[T]]) -> set[Future[T]]:
+    """The tasks that have ended, after a moment's wait if none has."""
+    return futures.wait(tasks, TICK_SECONDS, futures.FIRST_COMPLETED).done
+
+
+@uninterrupted()
 def submit(
     executor: Executor, task: Callable[..., T], *arguments: object, **options: object
 ) -> Future[T]:

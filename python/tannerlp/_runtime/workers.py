@@ -1,6 +1,5 @@
 """Runs the pieces of a simulation or a sweep, on this machine's threads or on an executor."""
 
-import concurrent.futures as futures
 import math
 import os
 import threading
@@ -11,13 +10,12 @@ from typing import Any, Generic, TypeVar
 
 from ..errors import InputError
 from . import run as _run
-from .executors import check_not_lost, hush_cancellations, is_lost, submit
+from .executors import check_not_lost, ended, hush_cancellations, is_lost, submit, uninterrupted
 
 Key = TypeVar("Key")
 
 MAX_THREADS = 1024
 MAX_QUEUED = 256
-TICK_SECONDS = 0.1
 
 
 class Workers(Generic[Key]):
@@ -72,6 +70,7 @@ class Workers(Generic[Key]):
         # An executor does not tell its size, so speculation grows with the work already done.
         return len(self) < min(MAX_QUEUED, 8 + self._finished if speculative else MAX_QUEUED)
 
+    @uninterrupted()
     def submit(self, key: Key, task: Callable[..., object], *arguments: object) -> None:
         stop = threading.Event()
 
@@ -85,7 +84,7 @@ class Workers(Generic[Key]):
 
     def finished(self) -> Iterator[tuple[Key, Future[Any]]]:
         """Wait a moment, and give the tasks that have ended."""
-        done = futures.wait(self._tasks, TICK_SECONDS, futures.FIRST_COMPLETED).done
+        done = ended(self._tasks)
         # Results first: they are worth keeping even if the executor has since broken down.
         for future in sorted((f for f in self._tasks if f in done), key=is_lost):
             if future not in self._tasks:
@@ -94,6 +93,7 @@ class Workers(Generic[Key]):
             self._finished += 1
             yield self._tasks.pop(future)[0], future
 
+    @uninterrupted()
     def drop(self, unwanted: Callable[[Key], bool]) -> None:
         """Stop some tasks, and forget them."""
         for future, (key, stop) in list(self._tasks.items()):
@@ -106,9 +106,12 @@ class Workers(Generic[Key]):
         """Stop every task. Gives those that have ended, early or not."""
         tasks = dict(self._tasks)
         self.drop(lambda _: True)
-        begun = [future for future in tasks if not future.cancelled()]
-        futures.wait(begun, None if self.is_local else 0)
-        return [(tasks[f][0], f) for f in begun if f.done() and not is_lost(f)]
+        with uninterrupted():
+            running = {future for future in tasks if not future.done()}
+        while running and self.is_local:
+            running -= ended(running)
+        with uninterrupted():
+            return [(key, f) for f, (key, _) in tasks.items() if f.done() and not is_lost(f)]
 
 
 def _cores() -> int:

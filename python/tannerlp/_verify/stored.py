@@ -1,11 +1,11 @@
 """Checks the records of a certificate's file."""
 
-import collections
 import os
 from collections.abc import Callable, Iterable
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import TYPE_CHECKING
 
+from .._runtime.executors import ended, uninterrupted
 from .audit import Audit
 from .reader import Reader
 
@@ -35,19 +35,24 @@ class Stored(Audit):
 
     def check_tree(self, level: int, weight: int) -> None:
         tree = self.tree(weight)
-        pending = collections.deque[Future[None]]()
+        pending: set[Future[None]] = set()
+
+        def wait_until(most: int) -> None:
+            while len(pending) > most:
+                for task in ended(pending):
+                    pending.remove(task)
+                    task.result()
+
         with ThreadPoolExecutor(self.threads) as pool:
             try:
                 for count, chunk in enumerate(
                     self.file.unpacked(level, self.side) if level > 0 else ()
                 ):
                     self.report(f"chunk {count} of level {level}")
-                    pending.append(pool.submit(tree.check, chunk))
-                    # Only so many chunks are in memory at once.
-                    while pending and (pending[0].done() or len(pending) > 4 * self.threads):
-                        pending.popleft().result()
-                for task in pending:
-                    task.result()
+                    with uninterrupted():
+                        pending.add(pool.submit(tree.check, chunk))
+                    wait_until(4 * self.threads)  # Only so many chunks are in memory at once.
+                wait_until(0)
             finally:
                 tree.cancel()
         self.require_whole(tree, weight)
