@@ -53,17 +53,12 @@ impl<'a> Worker<'a> {
         } else {
             Domain::Polytope
         };
-        let (engine, steps) = (tree.model.engine, Steps { domain, ..STEPS });
-        let rough = engine.rough_solver(
-            graph,
-            Steps {
-                domain,
-                ..LAYERED_STEPS
-            },
-            control,
-        );
-        let mut solver =
-            rough.unwrap_or_else(|| engine.solver(graph, domain, Need::Throughput, steps, control));
+        let [steps, layered] =
+            [STEPS, LAYERED_STEPS].map(|steps| Steps { domain, ..steps }.lengthened(8000, graph));
+        let engine = tree.model.engine;
+        let mut solver = engine
+            .rough_solver(graph, layered, control)
+            .unwrap_or_else(|| engine.solver(graph, domain, Need::Throughput, steps, control));
         let mut worker = Self {
             tree,
             graph,

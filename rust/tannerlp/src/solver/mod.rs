@@ -102,6 +102,17 @@ pub(crate) struct Steps {
     pub domain: Domain,
 }
 
+impl Steps {
+    /// The same for a graph of plain checks that may have more than `edges`. On a longer graph the
+    /// dual is larger and the iterate is spread thinner, so the best ρ rises, about as the root.
+    pub fn lengthened(mut self, edges: usize, graph: &FactorGraph) -> Self {
+        if graph.is_plain() {
+            self.rho *= (graph.edges() as f64 / edges as f64).sqrt().clamp(1.0, 6.5);
+        }
+        self
+    }
+}
+
 impl Engine {
     /// A solver for subproblems on `graph`. Dual ascent takes every domain as the polytope.
     pub(crate) fn solver<'a>(
