@@ -74,7 +74,7 @@ def large(setup: Setup) -> Iterator[Row]:
     """Both LP bounds of long codes, with the peak memory of the whole process."""
     for name, gap in ({"tanner-155.txt": 1e-2} if setup.quick else LARGE).items():
         path = setup.shared / "codes" / name
-        report = apart(None, "bounds", path, gap=gap, time_limit=setup.time_limit)
+        report = apart(None, "bounds", path, gap=gap, time_limit=5 * setup.time_limit)
         more = {
             key.replace("_", " "): "{lower:.5g} to {upper:.5g}".format(**report[key])
             for key in ("fractional_distance", "check_bound")

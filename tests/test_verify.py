@@ -3,6 +3,7 @@
 import random
 from pathlib import Path
 
+import numpy as np
 import pytest
 import random_codes
 from certificates import Certificate
@@ -251,3 +252,33 @@ def test_no_mutation_crashes_the_verifier_or_proves_too_much(code, job, tmp_path
             )
         verdict = tl.verify(code, certificate.save(tmp_path / "forged"))
         assert not verdict.valid or verdict.lower <= distance <= (verdict.upper or distance)
+
+
+def accumulator_code(size=100, blocks=11, seed=0):
+    """Rate 1/2, laid out as DVB-S2 is."""
+    rng, checks = np.random.default_rng(seed), size * blocks
+    matrix = np.eye(checks, 2 * checks, checks, np.uint8)
+    matrix[1:, checks:-1] += np.eye(checks - 1, dtype=np.uint8)
+    for block, place in np.ndindex(blocks, size):
+        if place == 0:
+            rows = rng.choice(checks, 5, replace=False)
+        matrix[(rows + place * blocks) % checks, block * size + place] = 1
+    return matrix
+
+
+def test_shifted_duals_give_the_bounds_of_the_shuffled_code_and_verify(tmp_path):
+    matrix, proof = accumulator_code(), tmp_path / "proof"
+    code, shuffled = tl.Code(matrix), tl.Code(np.random.default_rng(1).permutation(matrix, axis=1))
+    ours, plain = tl.bounds(code, gap=1e-2, certificate=proof), tl.bounds(shuffled, gap=1e-2)
+    verdict = tl.verify(code, proof)
+    for name in ("fractional_distance", "check_bound"):
+        first, second = getattr(ours, name), getattr(plain, name)
+        assert first.complete and first.lower <= second.upper and second.lower <= first.upper
+        assert getattr(verdict, name) == first.lower
+
+    certificate = Certificate(proof)
+    whole_checks = [record for record in certificate.of_kind(reader.SUBSET) if len(record[2]) == 2]
+    assert len(whole_checks) > 10
+    for record in whole_checks:
+        record[3][2] //= 2  # The multiplier.
+    assert "not covered" in tl.verify(code, certificate.save(tmp_path / "forged")).reason

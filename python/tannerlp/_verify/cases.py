@@ -108,6 +108,9 @@ class Cases:
             face = {key[0]: 1}, 1
         elif kind == BIT:
             ones = [key[0]]
+        elif kind == SUBSET and key[1:] == (0,):
+            # An odd set of three or more has a level of 2 or more, and no coefficient is above 1.
+            face = dict.fromkeys(lp.nodes[key[0]], 1), 2
         elif kind == SUBSET:
             outside, inside = _decided(lp.nodes[key[0]], key[1], key[2:])
             face = dict.fromkeys(outside, -1) | dict.fromkeys(inside, 1), len(inside) - 1

@@ -1,9 +1,11 @@
 //! A question made ready for proofs: its relaxation and its symmetries, with the engine to use.
 
+use std::sync::OnceLock;
+
 use crate::code::Lists;
 use crate::code::symmetry::Symmetry;
 use crate::proof::{Claim, Lower, Recorder, Records};
-use crate::relaxation::{Facets, FactorGraph, Orbits, Relaxation};
+use crate::relaxation::{Facets, FactorGraph, NearShift, Orbits, Relaxation};
 use crate::{Code, Control, Engine, Question, Result};
 
 pub(crate) struct Model {
@@ -12,6 +14,7 @@ pub(crate) struct Model {
     pub orbits: Orbits,
     pub engine: Engine,
     pub recorder: Option<Recorder>,
+    near_shift: OnceLock<Option<NearShift>>,
 }
 
 impl Model {
@@ -27,6 +30,7 @@ impl Model {
             orbits: Orbits::new(question.code(), symmetry),
             engine,
             recorder,
+            near_shift: OnceLock::new(),
         })
     }
 
@@ -49,6 +53,14 @@ impl Model {
 
     pub fn graph(&self) -> &FactorGraph {
         &self.relaxation.graph
+    }
+
+    /// It is of use only to splitting, and to a code with no true symmetry.
+    pub fn near_shift(&self) -> Option<&NearShift> {
+        let is_of_use =
+            self.orbits.permutations.is_empty() && self.engine.splits_in_lanes(self.graph());
+        let find = || is_of_use.then(|| NearShift::of(self.graph()))?;
+        self.near_shift.get_or_init(find).as_ref()
     }
 
     /// For each bit, the bound that needs no solver.

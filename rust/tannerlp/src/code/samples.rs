@@ -59,6 +59,20 @@ pub fn quasi_cyclic(size: usize, shifts: &[Vec<usize>]) -> Vec<Vec<usize>> {
     checks.collect()
 }
 
+/// The checks of a code laid out as DVB-S2's are, from those of each block's first message bit.
+pub fn accumulator_checks(size: usize, count: usize, firsts: &[Vec<usize>]) -> Vec<Vec<usize>> {
+    let (mut checks, message) = (vec![Vec::new(); count], size * firsts.len());
+    for bit in 0..message {
+        for first in &firsts[bit / size] {
+            checks[(first + bit % size * count / size) % count].push(bit);
+        }
+    }
+    for (check, bits) in checks.iter_mut().enumerate() {
+        bits.extend(message + check.saturating_sub(1)..=message + check);
+    }
+    checks
+}
+
 /// The checks of Tanner's (155, 64, 20) code.
 pub fn tanner_checks() -> Vec<Vec<usize>> {
     let shifts = [1, 5, 25].map(|first| (0..5).map(|block| (first << block) % 31).collect());

@@ -3,11 +3,13 @@
 use super::case::{Case, Family};
 use super::job::Job;
 use crate::proof::{Claim, Lower, Prover, Records};
-use crate::relaxation::{Domain, Dual, FactorGraph, Problem, View};
+use crate::relaxation::{Domain, Dual, FactorGraph, Flow, Problem, View};
 use crate::solver::{Lane, Need, Pusher, Solver, Start, Steps};
 
 /// The iterations before which an iterate says little.
 const WARMING: usize = 16;
+/// A bit whose bound is this many times the threshold rules out the faces that it lies in.
+pub(super) const OVERSHOOT: f64 = 1.5;
 /// The iterations for which a bit's bound is raised beyond the threshold.
 const OVERSHOOTING: usize = 32;
 
@@ -78,26 +80,24 @@ impl<'a> Bounder<'a> {
     }
 
     pub fn solver<'g>(&self, graph: &'g FactorGraph, need: Need) -> Box<dyn Solver + 'g> {
-        self.job.engine.solver(
-            graph,
-            self.family.domain(),
-            need,
-            self.steps(),
-            self.job.control,
-        )
-    }
-
-    fn steps(&self) -> Steps {
-        let domain = if self.family.gives_slopes() {
-            Domain::Cone
-        } else {
-            Domain::Polytope
-        };
-        Steps {
+        let steps = Steps {
             rho: 4.2,
             relaxation: 1.65,
             round: 8,
-            domain,
+            domain: self.domain(),
+        };
+        let (domain, steps) = (self.family.domain(), steps.lengthened(1800, graph));
+        self.job
+            .engine
+            .solver(graph, domain, need, steps, self.job.control)
+    }
+
+    /// Where the family's duals are evaluated.
+    fn domain(&self) -> Domain {
+        if self.family.gives_slopes() {
+            Domain::Cone
+        } else {
+            Domain::Polytope
         }
     }
 
@@ -130,7 +130,7 @@ impl<'a> Bounder<'a> {
     /// Tries to raise the case's bound to `target` by a flow, unless that has failed before. Gives
     /// the case back if it is still open.
     pub fn push(&mut self, mut case: Case, target: f64) -> Option<Case> {
-        let (graph, domain) = (self.job.graph, self.steps().domain);
+        let (graph, domain) = (self.job.graph, self.domain());
         if !self.job.pushes() || !(case.lower.value()..0.97 * case.refused).contains(&target) {
             return Some(case);
         }
@@ -152,12 +152,26 @@ impl<'a> Bounder<'a> {
                 case.lower = case
                     .lower
                     .max(self.prover.lower_by_flow(graph, &problem, flow, domain));
-                if self.records.is_on() {
-                    let (claim, key) = self.family.claim(&case);
-                    self.records.with_flow((claim, &key), graph, flow, domain);
-                }
+                let (claim, key) = self.family.claim(&case);
+                self.records.with_flow((claim, &key), graph, flow, domain);
             }
             None => (case.refused, case.guess) = (target, case.guess.min(target)),
+        }
+        self.unless_closed(case)
+    }
+
+    /// Evaluates a flow that was made elsewhere. Gives the case back if it is still open.
+    pub fn with_flow(&mut self, mut case: Case, flow: &Flow) -> Option<Case> {
+        let (graph, domain) = (self.job.graph, self.domain());
+        self.report(&case);
+        let problem = self
+            .family
+            .problem(&case, View::whole(graph), self.job.best.upper())?;
+        let lower = self.prover.lower_by_flow(graph, &problem, flow, domain);
+        if lower > case.lower {
+            (case.lower, case.guess) = (lower, lower.value());
+            let (claim, key) = self.family.claim(&case);
+            self.records.with_flow((claim, &key), graph, flow, domain);
         }
         self.unless_closed(case)
     }
@@ -187,12 +201,11 @@ impl<'a> Bounder<'a> {
 
     /// Looks at a lane after a round, and tells whether its case should have another.
     pub fn goes_on(&mut self, task: &mut Task, attempt: Attempt, lane: &Lane) -> bool {
-        self.report(task);
+        self.report(&task.case);
         let (best, estimate) = (self.job.best, lane.estimate());
         let iterations = lane.iterations() / self.job.engine.pace();
-        // A bit whose bound is half again the threshold rules out the faces that it lies in.
         let overshoots = self.family.gives_slopes() && iterations < OVERSHOOTING;
-        let target = best.threshold() * if overshoots { 1.5 } else { 1.0 };
+        let target = best.threshold() * if overshoots { OVERSHOOT } else { 1.0 };
         let has_proved = estimate.lower.is_none_or(|lower| lower >= target);
         if has_proved {
             self.prove(task, attempt, lane);
@@ -292,9 +305,9 @@ impl<'a> Bounder<'a> {
         self.unless_closed(case)
     }
 
-    fn report(&mut self, task: &Task) {
+    fn report(&mut self, case: &Case) {
         if self.reviews.is_multiple_of(256) || !self.job.graph.is_plain() {
-            let (name, upper, group) = (self.job.name, self.job.best.upper(), task.case.group);
+            let (name, upper, group) = (self.job.name, self.job.best.upper(), case.group);
             let known = if upper.is_finite() {
                 format!(" is at most {upper:.4}")
             } else {

@@ -41,13 +41,7 @@ impl Family for BitFaces<'_> {
         if self.engine != Engine::Splitting {
             return view.graph.fix(dead, [(bit, true)]).map(Problem::lightest);
         }
-        Some(Problem {
-            face: Some(Face {
-                terms: vec![(bit, 1)],
-                level: 1,
-            }),
-            ..Problem::lightest(dead)
-        })
+        Some(Problem::on_sum(dead, &[bit], 1))
     }
 
     fn gives_slopes(&self) -> bool {
@@ -71,7 +65,7 @@ impl Family for BitFaces<'_> {
 ///
 /// A plain check has a face for each odd set S of three bits or more. They are never listed: the
 /// faces whose S begins with the picks P, and so leaves out the other bits O up to there, all
-/// obey `Σ_P c − Σ_O c ≥ |P| − 1`. A trellis node's one pick is the number of a facet.
+/// obey `Σ_P c − Σ_O c ≥ |P| − 1`. With no pick, all obey `Σ c ≥ 2`. A trellis node's one pick is the number of a facet.
 pub(super) struct NodeFaces<'a> {
     pub graph: &'a FactorGraph,
     pub engine: Engine,
@@ -112,10 +106,10 @@ impl NodeFaces<'_> {
     fn face(&self, case: &Case) -> Face {
         let bits = self.centre(case.group);
         if let Some(bit) = self.guest(case) {
-            return Face {
-                terms: vec![(bit, 1)],
-                level: 1,
-            };
+            return Face::sum(&[bit], 1);
+        }
+        if self.is_check(case) && case.picks.is_empty() {
+            return Face::sum(bits, 2);
         }
         if self.is_check(case) {
             let terms = case

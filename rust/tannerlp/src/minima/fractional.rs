@@ -98,7 +98,8 @@ impl<'a> Fractional<'a> {
             if control.stopped() {
                 return Ok(());
             }
-            if job.is_long(&self.bits) && job.engine.batches(job.graph) {
+            let is_long = job.is_long(&self.bits) && job.near_shift.is_none();
+            if is_long && job.engine.batches(job.graph) {
                 self.hosts = self.choose_hosts();
                 self.bits
                     .open
@@ -111,6 +112,9 @@ impl<'a> Fractional<'a> {
         }
         job.screen(&bits, &mut self.bits)?;
         let nodes = self.node_faces(&self.hosts);
+        if let Some(shift) = job.near_shift.filter(|_| job.is_long(&self.nodes)) {
+            job.shift_checks(&nodes, &mut self.nodes, shift)?;
+        }
         weakest_first(&nodes, &mut self.nodes);
         // The formula cannot tell bits apart that flows have raised to one bound, but their guesses can.
         for case in self

@@ -3,7 +3,7 @@
 use super::case::Best;
 use crate::model::Model;
 use crate::proof::Recorder;
-use crate::relaxation::FactorGraph;
+use crate::relaxation::{FactorGraph, NearShift};
 use crate::{Control, Engine};
 
 /// What all the passes of one job share.
@@ -12,6 +12,7 @@ pub(super) struct Job<'a> {
     pub name: &'a str,
     pub graph: &'a FactorGraph,
     pub engine: Engine,
+    pub near_shift: Option<&'a NearShift>,
     pub best: &'a Best,
     pub recorder: Option<&'a Recorder>,
     pub control: &'a Control,
@@ -23,6 +24,7 @@ impl<'a> Job<'a> {
             name,
             graph: model.graph(),
             engine: model.engine,
+            near_shift: model.near_shift(),
             best,
             recorder: model.recorder.as_ref(),
             control,

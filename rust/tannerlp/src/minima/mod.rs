@@ -14,6 +14,9 @@ mod pass;
 mod queue;
 mod refine;
 mod schedule;
+mod shifted;
+#[cfg(test)]
+mod tests;
 mod words;
 
 pub(crate) use check_bound::CheckBound;

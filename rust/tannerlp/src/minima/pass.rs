@@ -54,6 +54,16 @@ impl Cases {
         }
     }
 
+    /// Takes from each worker what it has closed, and the cases that it has left open.
+    pub fn take_in(&mut self, outcomes: Vec<(Vec<Lower>, Vec<Case>)>) {
+        for (closed, left) in outcomes {
+            for (all, own) in self.closed.iter_mut().zip(closed) {
+                *all = all.min(own);
+            }
+            self.open.extend(left);
+        }
+    }
+
     /// The bound on each group. A group without cases gets the bound of the empty set.
     pub fn lowers(&self, family: &dyn Family) -> Vec<Lower> {
         let mut lowers = self.closed.clone();
@@ -135,14 +145,7 @@ impl Job<'_> {
             (worker.bounder.into_closed(), worker.left)
         });
         cases.open.extend(agenda.into_items());
-        for (closed, left) in outcomes? {
-            cases
-                .closed
-                .iter_mut()
-                .zip(closed)
-                .for_each(|(all, own)| *all = all.min(own));
-            cases.open.extend(left);
-        }
+        cases.take_in(outcomes?);
         Ok(())
     }
 }

@@ -44,7 +44,11 @@ impl Job<'_> {
     /// Bounds the bits' faces by flows or on ever larger regions, so that a long code has a bound early.
     pub(super) fn bound_bits_nearby(&self, bits: &BitFaces, cases: &mut Cases) -> Result<()> {
         if self.pushes() && self.is_long(cases) {
-            return self.push_bits(bits, cases);
+            self.push_bits(bits, cases)?;
+            if let Some(shift) = self.near_shift {
+                self.shift_bits(bits, cases, shift)?;
+            }
+            return Ok(());
         }
         let sizes = if self.is_long(cases) {
             self.region_sizes()
@@ -91,7 +95,9 @@ impl Job<'_> {
             }
             self.pass(bits, cases, effort, ALL)?;
             // The first failures show where the minimum is. Only a run that may be stopped needs more.
-            if bits.has_points() && self.control.remaining().is_none() && short_of(cases, aim) > 0 {
+            let is_enough =
+                bits.has_points() && self.control.remaining().is_none() && short_of(cases, aim) > 0;
+            if is_enough || self.near_shift.is_some() {
                 break;
             }
             target *= RUNG;

@@ -48,11 +48,16 @@ impl Prover {
             .iter()
             .map(|&bit| cost(bit) - loads[bit as usize])
             .sum();
-        let mut excess = 0;
+        // The last two are the largest ratio of a load to its cost, which may be 0.
+        let (mut excess, mut top, mut bottom) = (0, 1, 1);
         let mut settle = |bit: u32| {
             let over = std::mem::take(&mut loads[bit as usize]) - cost(bit);
             if over > 0 && states[bit as usize] == Bit::Free {
+                let (load, cost) = (i128::from(over + cost(bit)), i128::from(cost(bit)));
                 excess += over;
+                if load * bottom > top * cost {
+                    (top, bottom) = (load, cost);
+                }
             }
         };
         terms.iter().for_each(|&(bit, _)| settle(bit));
@@ -61,13 +66,11 @@ impl Prover {
                 settle(bit);
             }
         }
-        // A slope must hold where c exceeds 1.
-        if domain == Domain::Cone && excess > 0 {
-            return Lower::ZERO;
-        }
-        Lower(ratio_down(
-            i128::from(multiplier) * i128::from(level) + i128::from(at_one - excess),
-            1 << Flow::SHIFT,
-        ))
+        let reach = i128::from(multiplier) * i128::from(level);
+        // A slope must hold where c exceeds 1, so there an excess divides the bound.
+        Lower(match domain {
+            Domain::Cone if excess > 0 => ratio_down(reach * bottom, top << Flow::SHIFT),
+            _ => ratio_down(reach + i128::from(at_one - excess), 1 << Flow::SHIFT),
+        })
     }
 }

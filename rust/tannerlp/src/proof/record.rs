@@ -193,6 +193,9 @@ impl<'a> Records<'a> {
         flow: &Flow,
         domain: Domain,
     ) {
+        if !self.is_on() {
+            return;
+        }
         let mut sheds = flow.sheds.clone();
         sheds.sort_unstable_by_key(|shed| shed.check);
         self.begin(claim, key);

@@ -3,8 +3,8 @@ use rand_xoshiro::Xoshiro256PlusPlus as Rng;
 
 use super::Prover;
 use super::dual::floor;
-use crate::Code;
 use crate::relaxation::{Cuts, Domain, Dual, Face, Flow, Problem, Relaxation, Shed};
+use crate::{Code, Question};
 
 #[test]
 fn no_dual_at_all_proves_more_than_a_codeword_allows() {
@@ -95,6 +95,37 @@ fn no_cuts_or_flow_prove_more_than_a_codeword_allows() {
         best.iter().all(|best| (2.0..=3.0).contains(best)),
         "{best:?}"
     );
+}
+
+#[test]
+fn no_flow_gives_a_slope_above_a_codewords() {
+    let code = Code::from_checks(7, [[0, 2, 4, 6], [1, 2, 5, 6], [3, 4, 5, 6]]).unwrap();
+    let (mut rng, mut prover) = (Rng::seed_from_u64(3), Prover::default());
+    // The codeword 1110000 has bit 0 at 1.
+    for (costs, weight) in [
+        ([1; 7], 3.0),
+        ([2, 0, 3, 1, 4, 5, 2], 5.0),
+        ([0, 1, 1, 2, 2, 2, 2], 2.0),
+    ] {
+        let question = Question::new(&code).with_costs(&costs).unwrap();
+        let graph = &Relaxation::of(&question).unwrap().graph;
+        let (problem, mut best) = (Problem::on_sum(graph.dead.clone(), &[0], 1), 0.0_f64);
+        for _ in 0..20_000 {
+            let multiplier = rng.random_range(0..8000);
+            let mut shed = |check| Shed {
+                check,
+                bit: rng.random_range(0..7),
+                amount: rng.random_range(0..6000_u32).saturating_sub(2000),
+            };
+            let flow = Flow::sum(3, [0, 1, 2, 0, 1].map(&mut shed).into_iter(), multiplier);
+            best = best.max(
+                prover
+                    .lower_by_flow(graph, &problem, &flow, Domain::Cone)
+                    .value(),
+            );
+        }
+        assert!((0.4 * weight..=weight).contains(&best), "{costs:?}: {best}");
+    }
 }
 
 #[test]

@@ -22,6 +22,16 @@ pub(crate) struct Face {
     pub level: i64,
 }
 
+impl Face {
+    /// Where the sum of these bits reaches the level.
+    pub fn sum(bits: &[u32], level: i64) -> Self {
+        Self {
+            terms: bits.iter().map(|&bit| (bit, 1)).collect(),
+            level,
+        }
+    }
+}
+
 /// For each trellis node, the facets `a·c ≤ level` with `level > 0`, as rows `[level, a…]` over
 /// the node's bits. Nodes with one trellis share their rows.
 #[derive(Debug, Default)]

@@ -1,6 +1,6 @@
 //! The one subproblem that every job poses, and the dual that answers it.
 
-use super::{Face, Fixings};
+use super::{Face, FactorGraph, Fixings};
 
 /// The set that a subproblem ranges over.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -35,6 +35,14 @@ impl Problem {
             fixings,
             face: None,
             penalty: 0.0,
+        }
+    }
+
+    /// The least weight where the sum of these bits reaches the level.
+    pub fn on_sum(fixings: Fixings, bits: &[u32], level: i64) -> Self {
+        Self {
+            face: Some(Face::sum(bits, level)),
+            ..Self::lightest(fixings)
         }
     }
 
@@ -75,10 +83,48 @@ pub(crate) struct Flow {
 
 impl Flow {
     pub const SHIFT: u32 = 10;
+
+    /// A flow that loads no bit more than this dual on the cone does, but for rounding.
+    pub fn of(graph: &FactorGraph, dual: &Dual) -> Self {
+        let round = |value: f64| (value * f64::from(1 << Self::SHIFT) + 0.5) as u32;
+        let shed = |check: usize| {
+            let u = &dual.edges[graph.nodes.range(check)];
+            let place = (0..u.len()).min_by(|&a, &b| u[a].total_cmp(&u[b]))?;
+            let amount = round(-u[place]);
+            (amount > 0).then(|| Shed {
+                check: check as u32,
+                bit: graph.nodes[check][place],
+                amount,
+            })
+        };
+        Self {
+            sheds: (0..graph.checks()).filter_map(shed).collect(),
+            multiplier: round(dual.multiplier).into(),
+        }
+    }
+
+    /// Adds up the sheds of each check. Those of two bits cancel, which only lowers the loads.
+    pub fn sum(checks: usize, sheds: impl Iterator<Item = Shed>, multiplier: i64) -> Self {
+        let mut sums = vec![Shed::default(); checks];
+        for shed in sheds {
+            let sum = &mut sums[shed.check as usize];
+            let amount = match sum.bit == shed.bit {
+                true => sum.amount.saturating_add(shed.amount),
+                false => sum.amount.abs_diff(shed.amount),
+            };
+            let larger = if sum.amount > shed.amount { *sum } else { shed };
+            *sum = Shed { amount, ..larger };
+        }
+        sums.retain(|sum| sum.amount > 0);
+        Self {
+            sheds: sums,
+            multiplier,
+        }
+    }
 }
 
 /// A check whose `u` is `−amount` on one bit, and `amount` on the others.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct Shed {
     pub check: u32,
     pub bit: u32,

@@ -59,14 +59,14 @@ impl Symmetry {
     ) -> Self {
         let index = NodeIndex::new(code, &code.merged);
         let holds = |map: &[u32]| index.check(|symbol| map[symbol] as usize).is_ok() && keeps(map);
-        let shifts = LAYOUTS.iter().filter_map(|&layout| {
+        let shifts = Layout::all(code.length, code.node_count()).filter_map(|layout| {
             let longest = index.longest_shift(layout)?;
             let sizes = (2..=longest)
                 .rev()
                 .filter(|&size| longest.is_multiple_of(size));
             let shift = |size| {
                 (0..code.length)
-                    .map(|symbol| layout.shift(code.length, size, symbol) as u32)
+                    .map(|symbol| layout.shift(size, symbol) as u32)
                     .collect()
             };
             sizes.map(shift).find(|map: &Vec<u32>| holds(map))
@@ -105,22 +105,45 @@ fn join(orbits: &mut Vec<u32>, images: &[u32]) {
     *orbits = classes.names();
 }
 
-/// Where the symbols of one circulant lie.
+/// Where the symbols of one circulant lie: side by side among the first symbols, and spread evenly
+/// over the rest.
 #[derive(Clone, Copy)]
-enum Layout {
-    Blocks,
-    Interleaved,
+pub(crate) struct Layout {
+    side_by_side: usize,
+    spread: usize,
 }
 
-const LAYOUTS: [Layout; 2] = [Layout::Blocks, Layout::Interleaved];
-
 impl Layout {
-    fn shift(self, length: usize, size: usize, symbol: usize) -> usize {
-        let (length, size, symbol) = (length as u32, size as u32, symbol as u32);
-        (match self {
-            Self::Blocks if (symbol + 1).is_multiple_of(size) => symbol + 1 - size,
-            Self::Blocks => symbol + 1,
-            Self::Interleaved => (symbol + length / size) % length,
+    /// All one way, all the other, and with the parity symbols spread, as an accumulator has them.
+    pub fn all(length: usize, checks: usize) -> impl Iterator<Item = Self> {
+        let parity = (1..length).contains(&checks).then_some(checks);
+        [0, length]
+            .into_iter()
+            .chain(parity)
+            .map(move |spread| Self {
+                side_by_side: length - spread,
+                spread,
+            })
+    }
+
+    /// The sizes above 1 that a circulant can have, descending.
+    pub fn sizes(self) -> impl Iterator<Item = usize> {
+        let length = self.side_by_side + self.spread;
+        let small = (1..=length.isqrt()).filter(move |&size| length.is_multiple_of(size));
+        let sizes = small
+            .clone()
+            .map(move |size| length / size)
+            .chain(small.rev());
+        sizes.filter(move |&size| size > 1 && self.spread.is_multiple_of(size))
+    }
+
+    pub fn shift(self, size: usize, symbol: usize) -> usize {
+        let (first, spread) = (self.side_by_side as u32, self.spread as u32);
+        let (size, symbol) = (size as u32, symbol as u32);
+        (match symbol.checked_sub(first) {
+            None if (symbol + 1).is_multiple_of(size) => symbol + 1 - size,
+            None => symbol + 1,
+            Some(place) => first + (place + spread / size) % spread,
         }) as usize
     }
 }
@@ -176,13 +199,9 @@ impl<'a> NodeIndex<'a> {
 
     /// The largest circulant size above 1.
     fn longest_shift(&self, layout: Layout) -> Option<usize> {
-        let length = self.code.length;
-        let small = (1..=length.isqrt()).filter(|&size| length.is_multiple_of(size));
-        let sizes = small.clone().map(|size| length / size).chain(small.rev());
-        sizes.filter(|&size| size > 1).find(|&size| {
-            self.check(|symbol| layout.shift(length, size, symbol))
-                .is_ok()
-        })
+        layout
+            .sizes()
+            .find(|&size| self.check(|symbol| layout.shift(size, symbol)).is_ok())
     }
 }
 
@@ -228,7 +247,7 @@ impl Key {
 
 impl Code {
     /// The size Z of the circulants in the parity-check matrix, or 1 if it has none. A circulant's
-    /// symbols are either Z neighbours, or spread evenly over the whole length.
+    /// symbols are either Z neighbours, or spread evenly over the whole length or its parity part.
     ///
     /// ```
     /// let cyclic = (0..7).map(|i| [i, (i + 2) % 7, (i + 3) % 7, (i + 4) % 7]);
@@ -237,7 +256,8 @@ impl Code {
     /// ```
     pub fn circulant_size(&self) -> usize {
         let index = NodeIndex::new(self, &[]);
-        let shifts = LAYOUTS.iter().filter_map(|&at| index.longest_shift(at));
+        let shifts =
+            Layout::all(self.length, self.node_count()).filter_map(|at| index.longest_shift(at));
         shifts.max().unwrap_or(1)
     }
 

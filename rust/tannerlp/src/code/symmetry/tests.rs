@@ -5,7 +5,9 @@ use rand::seq::SliceRandom;
 use rand_xoshiro::Xoshiro256PlusPlus as Random;
 
 use super::*;
-use crate::code::samples::{codewords, gallager_checks, quasi_cyclic, random_code, tanner_checks};
+use crate::code::samples::{
+    accumulator_checks, codewords, gallager_checks, quasi_cyclic, random_code, tanner_checks,
+};
 
 /// The group that a code's generators span.
 fn group(code: &Code) -> BTreeSet<Vec<u32>> {
@@ -105,6 +107,14 @@ fn circulants_are_found_in_blocks_and_interleaved_but_not_with_an_edge_missing()
     );
     checks[5].pop();
     assert_eq!(Code::from_checks(48, &checks).unwrap().circulant_size(), 1);
+}
+
+#[test]
+fn an_accumulator_has_circulants_only_if_it_is_closed() {
+    let mut checks = accumulator_checks(10, 30, &[vec![0, 4, 17], vec![2, 9, 25]]);
+    assert_eq!(Code::from_checks(50, &checks).unwrap().circulant_size(), 1);
+    checks[0].push(49);
+    assert_eq!(Code::from_checks(50, &checks).unwrap().circulant_size(), 10);
 }
 
 #[test]
