@@ -25,8 +25,7 @@ fn holds(answer: Result<bool>) -> Result<bool> {
 impl Search {
     /// Decides whether the distance is 0, infinite or even, and finds a first word.
     pub(super) fn begin(&mut self, control: &Control) -> Result<()> {
-        let (question, brief) = (self.model.question.clone(), control.within_share(0.3));
-        let before = self.state.lower;
+        let (before, brief) = (self.state.lower, control.within_share(0.3));
         if before == 0 {
             match self.model.costless_word(control) {
                 Err(Error::Stopped) => return Ok(()),
@@ -34,22 +33,34 @@ impl Search {
                 word => self.offer(word?),
             }
         }
-        if holds(question.is_trivial(&brief))? {
-            self.raise(usize::MAX);
-        }
-        // The paper's own methods make no use of parity.
-        self.is_even =
-            self.options.method == Method::Search && holds(question.has_even_weights(&brief))?;
-        self.raise(self.state.lower);
         self.find_cycles(&brief);
+        // What follows needs an elimination, which costs more than cycles that settle the question.
+        if self.state.upper() != Some(self.state.lower)
+            || self.options.all_words
+            || self.state.counts.is_some()
+        {
+            self.use_algebra(brief)?;
+        }
         // A tree above the old bound has kept no word, and so cannot list those at the new one.
         if self.state.collects && self.state.lower > before {
             (self.state.level, self.open) = (0, Vec::new());
         }
-        self.codewords
-            .run(&brief.with_threads(1)?, 1, self.state.lower)?;
-        self.offer(self.codewords.best().map(<[u8]>::to_vec));
         self.has_begun = true;
+        Ok(())
+    }
+
+    fn use_algebra(&mut self, control: Control) -> Result<()> {
+        let question = self.model.question.clone();
+        if holds(question.is_trivial(&control))? {
+            self.raise(usize::MAX);
+        }
+        // The paper's own methods make no use of parity.
+        self.is_even =
+            self.options.method == Method::Search && holds(question.has_even_weights(&control))?;
+        self.raise(self.state.lower);
+        self.codewords
+            .run(&control.with_threads(1)?, 1, self.state.lower)?;
+        self.offer(self.codewords.best().map(<[u8]>::to_vec));
         Ok(())
     }
 
