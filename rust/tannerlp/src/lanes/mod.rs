@@ -79,6 +79,10 @@ pub(crate) trait Narrow: Copy + 'static + Add<Output = Self> + Sub<Output = Self
     type Half: Lanes<Scalar = f32>;
 
     fn splat(value: i16) -> Self;
+    fn as_slice(&self) -> &[i16];
+    fn as_mut_slice(&mut self) -> &mut [i16];
+    /// Where a lane stands in those slices. Lanes are numbered through the halves in turn.
+    fn place(lane: usize) -> usize;
     fn min(self, other: Self) -> Self;
     fn max(self, other: Self) -> Self;
     fn xor(self, other: Self) -> Self;

@@ -42,6 +42,23 @@ impl Narrow for I16x16 {
     }
 
     #[inline(always)]
+    fn as_slice(&self) -> &[i16] {
+        // Safety: the vector is 16 integers, and every bit pattern is valid for both.
+        unsafe { &*std::ptr::from_ref(self).cast::<[i16; 16]>() }
+    }
+
+    #[inline(always)]
+    fn as_mut_slice(&mut self) -> &mut [i16] {
+        unsafe { &mut *std::ptr::from_mut(self).cast::<[i16; 16]>() }
+    }
+
+    /// Packing takes four lanes of each half in turn.
+    #[inline(always)]
+    fn place(lane: usize) -> usize {
+        lane & 3 | (lane & 4) << 1 | (lane & 8) >> 1
+    }
+
+    #[inline(always)]
     fn odd(self) -> Self {
         Self(unsafe { _mm256_or_si256(self.0, _mm256_set1_epi16(1)) })
     }

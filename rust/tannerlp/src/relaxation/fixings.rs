@@ -46,6 +46,18 @@ impl Fixings {
         self.ones.clone_from(&other.ones);
     }
 
+    /// Visits each bit whose state is not as in `old`, and some of their neighbours.
+    #[inline]
+    pub fn for_changes(&self, old: &[Bit], mut visit: impl FnMut(usize)) {
+        // Subproblems that follow each other in a tree differ in few bits.
+        for (block, (old, new)) in old.chunks(16).zip(self.bits.chunks(16)).enumerate() {
+            let differs = |differs, (old, new)| differs | (old != new);
+            if old.iter().zip(new).fold(false, differs) {
+                (16 * block..16 * block + new.len()).for_each(&mut visit);
+            }
+        }
+    }
+
     pub fn costs(&self) -> &Arc<Costs> {
         &self.costs
     }

@@ -21,7 +21,7 @@ const LAYERED_STEPS: Steps = Steps {
     ..STEPS
 };
 /// Cuts prove up to about this much more than the estimate.
-const HOPE: f64 = 0.15;
+const HOPE: f64 = 0.08;
 /// The iterations after which a subtree is split, however close its bound.
 const PATIENCE: usize = 48;
 

@@ -5,6 +5,7 @@ mod ascent;
 mod batch;
 mod drive;
 mod face;
+mod narrow;
 mod parity;
 mod push;
 mod solo;
@@ -80,6 +81,7 @@ pub(crate) trait Solver {
     fn point(&self, lane: usize, bits: usize) -> Vec<f64> {
         (0..bits as u32).map(|bit| self.primal(lane, bit)).collect()
     }
+    /// The state, in a form that only this kind of solver reads.
     fn save(&self, lane: usize) -> Vec<f32>;
 }
 
@@ -145,7 +147,7 @@ impl Engine {
         control: &Control,
     ) -> Option<Box<dyn Solver + 'a>> {
         self.splits_in_lanes(graph)
-            .then(|| batch::narrow(graph, steps, control.simd()))?
+            .then(|| narrow::new(graph, steps, control.simd()))?
     }
 
     /// The iterations that go as far as one of splitting.

@@ -11,11 +11,10 @@
 
 mod checks;
 mod estimate;
-mod narrow;
 
 use super::face::FaceStep;
 use super::{Estimate, Solver, Start, Steps};
-use crate::lanes::{Lanes, Narrow, WithLanes, WithNarrow};
+use crate::lanes::{Lanes, WithLanes};
 use crate::relaxation::{Bit, Cuts, Domain, Dual, FactorGraph, Problem, for_degree};
 use crate::{Control, Simd};
 use checks::{Run, update_checks};
@@ -45,24 +44,6 @@ pub(super) fn new<'a>(
         }
     }
     simd.with_f32(Build(graph, domain, steps))
-}
-
-/// The same in narrow lanes, for subproblems on the polytope that have the bits' own costs.
-pub(super) fn narrow<'a>(
-    graph: &'a FactorGraph,
-    steps: Steps,
-    simd: Simd,
-) -> Option<Box<dyn Solver + 'a>> {
-    struct Build<'a>(&'a FactorGraph, Steps);
-    impl<'a> WithNarrow for Build<'a> {
-        type Output = Box<dyn Solver + 'a>;
-
-        fn run<N: Narrow>(self) -> Self::Output {
-            Box::new(narrow::Pair::<N>::new(self.0, self.1))
-        }
-    }
-    (steps.domain == Domain::Polytope && narrow::suits(graph))
-        .then(|| simd.with_i16(Build(graph, steps)))?
 }
 
 /// What one lane holds beside its column of the arrays.
@@ -286,21 +267,12 @@ impl<L: Lanes<Scalar = f32>, const CONE: bool> Solver for Batch<'_, L, CONE> {
         } else {
             let scale = -1.0 / self.steps.rho;
             let (states, loaded) = (problem.fixings.bits(), &mut slot.loaded);
-            let mut set = |bit: usize| {
+            let set = |bit: usize| {
                 let biases = [-FIXING, FIXING, (problem.cost(bit) * scale) as f32];
                 self.biases[bit].as_mut_slice()[lane] = biases[states[bit] as usize];
             };
             if problem.costs.is_none() && !loaded.is_empty() {
-                // Each write touches a cache line, and neighbours in a tree differ in few bits.
-                for (block, (old, new)) in loaded.chunks(16).zip(states.chunks(16)).enumerate() {
-                    if old
-                        .iter()
-                        .zip(new)
-                        .fold(false, |differ, (old, new)| differ | (old != new))
-                    {
-                        (16 * block..16 * block + new.len()).for_each(&mut set);
-                    }
-                }
+                problem.fixings.for_changes(loaded, set);
             } else {
                 (0..states.len()).for_each(set);
             }

@@ -1,0 +1,173 @@
+//! The end of a round: each lane's cuts, what they would prove, and what its iterate weighs.
+//!
+//! As in `batch`, the dual `z − v` is shrunk, and each bit's `γ − Σ u` is shared among its edges.
+
+use super::{FIXING, Layers, ONE, by_degree, fraction};
+use crate::lanes::{Lanes, Narrow};
+
+/// A bound adds up hundreds of roundings, so the dual has a unit that is this many times finer.
+const FINE: f64 = 4.0;
+
+#[derive(Clone, Copy)]
+pub(super) struct Outcome<N> {
+    pub x: N,
+    /// `Σ (z − v)` at first, and then what each edge gives up. That of a fixed bit is extreme.
+    share: N,
+    /// 0 for a fixed bit, whose entries do not count, and else the least integer.
+    floor: N,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Cut<N> {
+    pub amount: N,
+    pub mask: N,
+}
+
+impl<N: Narrow> Outcome<N> {
+    pub fn zero() -> Self {
+        let [x, share, floor] = [N::splat(0); 3];
+        Self { x, share, floor }
+    }
+}
+
+impl<N: Narrow> Cut<N> {
+    pub fn zero() -> Self {
+        let [amount, mask] = [N::splat(0); 2];
+        Self { amount, mask }
+    }
+}
+
+impl<N: Narrow> Layers<'_, N> {
+    /// The weight that 1 stands for in a cut.
+    pub(super) fn unit(&self) -> f64 {
+        1.0 / (FINE * f64::from(self.cost))
+    }
+
+    /// Makes the estimates and the cuts, and completes step 3.
+    pub(super) fn end_round(&mut self) {
+        let (shrink, weights) = N::Half::enter(
+            #[inline(always)]
+            || self.share_out(),
+        );
+        let (mut bounds, mut cuts) = ([N::Half::splat(0.0); 2], self.cuts.as_mut_slice());
+        for (degree, run) in &self.graph.runs {
+            let own;
+            (own, cuts) = cuts.split_at_mut(run.len() / degree);
+            let edges = (&mut self.v[run.clone()], &self.z[run.clone()]);
+            let bits = (
+                &self.graph.edge_bits()[run.clone()],
+                self.outcomes.as_slice(),
+            );
+            let factors = (shrink, self.excess);
+            by_degree!(degree, D => cut::<N, D>(edges, bits, factors, own, &mut bounds));
+        }
+        let unit = self.unit();
+        for (lane, slot) in self.slots.iter_mut().enumerate() {
+            let own = |all: [N::Half; 2]| {
+                f64::from(all[lane / N::Half::WIDTH].as_slice()[lane % N::Half::WIDTH])
+            };
+            slot.estimate.lower = Some(slot.ones as f64 + own(bounds) * unit);
+            slot.estimate.primal = own(weights) / f64::from(ONE);
+        }
+    }
+
+    /// Sets the outcomes. Returns the factor on each lane's dual, and its iterate's weight.
+    #[inline(always)]
+    fn share_out(&mut self) -> (N, [N::Half; 2]) {
+        let (zero, float) = (N::splat(0), N::Half::splat);
+        self.outcomes
+            .iter_mut()
+            .for_each(|outcome| outcome.share = zero);
+        for ((&v, &z), &bit) in self.v.iter().zip(&self.z).zip(self.graph.edge_bits()) {
+            let load = &mut self.outcomes[bit as usize].share;
+            *load = *load + (z - v);
+        }
+        let [mut weights, mut total, mut squares] = [0.0, 1e-3, 0.0].map(|first| [float(first); 2]);
+        let bits = self
+            .outcomes
+            .iter_mut()
+            .zip(&self.variables)
+            .zip(&self.biases);
+        for ((outcome, variable), &bias) in bits {
+            outcome.x = variable.x();
+            let excess = (outcome.share + bias).max(zero);
+            let excess = (outcome.x - N::splat(ONE / 2))
+                .if_negative(excess, zero)
+                .unpack();
+            let weight = (outcome.x + N::splat(ONE / 2)).unpack();
+            for half in 0..2 {
+                weights[half] = weights[half] + weight[half];
+                total[half] = total[half] + excess[half];
+                squares[half] = excess[half].mul_add(excess[half], squares[half]);
+            }
+        }
+        let (cost, mut shrink) = (float(self.cost.into()), [float(0.0); 2]);
+        for half in 0..2 {
+            shrink[half] =
+                float(fraction(1.0).into()) * cost / (cost + squares[half] / total[half]);
+        }
+        let shrink = N::pack(shrink);
+        let bits = self
+            .outcomes
+            .iter_mut()
+            .zip(&self.variables)
+            .zip(&self.biases);
+        for ((outcome, variable), &bias) in bits {
+            let is_free = bias.abs() - N::splat(FIXING);
+            let share =
+                (finer(outcome.share).scale(shrink) + finer(bias)).scale(variable.inverse_degree);
+            outcome.share = is_free.if_negative(share, finer(bias));
+            outcome.floor = is_free.if_negative(N::splat(i16::MIN), zero);
+        }
+        (shrink, weights)
+    }
+}
+
+/// Times [`FINE`].
+#[inline(always)]
+fn finer<N: Narrow>(value: N) -> N {
+    (value + value) + (value + value)
+}
+
+/// Finds the cut of each check of one degree, and adds its cheapest word's cost to the bounds.
+#[inline(never)]
+fn cut<N: Narrow, const D: usize>(
+    (states, projections): (&mut [N], &[N]),
+    (bits, outcomes): (&[u32], &[Outcome<N>]),
+    (shrink, excess): (N, i16),
+    cuts: &mut [Cut<N>],
+    bounds: &mut [N::Half; 2],
+) {
+    N::Half::enter(
+        #[inline(always)]
+        || {
+            let (zero, excess, mut sums) = (N::splat(0), N::splat(excess), *bounds);
+            let edges = states
+                .as_chunks_mut::<D>()
+                .0
+                .iter_mut()
+                .zip(projections.as_chunks::<D>().0);
+            for (((v, z), bits), cut) in edges.zip(bits.as_chunks::<D>().0).zip(cuts) {
+                let (mut gain, mut least, mut signs, mut mask) =
+                    (zero, N::splat(i16::MAX), zero, zero);
+                for k in 0..D {
+                    let Outcome { x, share, floor } = outcomes[bits[k] as usize];
+                    // The least integer has no opposite.
+                    let u = (finer(z[k] - v[k]).scale(shrink) - share).max(N::splat(-i16::MAX));
+                    (gain, least) = (gain + u.max(floor).min(zero), least.min(u.abs()));
+                    (signs, mask) = (
+                        signs.xor(u),
+                        mask.xor(u.if_negative(N::splat(1 << k), zero)),
+                    );
+                    let gap = x - z[k];
+                    v[k] = v[k] + gap + gap.scale(excess);
+                }
+                let amount = signs.if_negative(least, zero);
+                *cut = Cut { amount, mask };
+                let [low, high] = (gain + amount).unpack();
+                sums = [sums[0] + low, sums[1] + high];
+            }
+            *bounds = sums;
+        },
+    );
+}
