@@ -1,5 +1,7 @@
 //! Searches subtrees with linear programs, one in each of a solver's lanes.
 
+use std::sync::Arc;
+
 use super::tree::{Harvest, Purpose, Subtree, Tree};
 use crate::agenda::Desk;
 use crate::proof::{Claim, Lower, Prover, Records};
@@ -24,6 +26,11 @@ const LAYERED_STEPS: Steps = Steps {
 const HOPE: f64 = 0.08;
 /// The iterations after which a subtree is split, however close its bound.
 const PATIENCE: usize = 48;
+/// Setting a bit to 0 raises the bound by about this much times its iterate.
+const RISE: f64 = 3.5;
+/// The most splits in a row that go without a solve. Costs, and chains of bits in one or two
+/// checks, make the rise too uneven for any.
+const MAX_SKIPS: usize = 3;
 
 /// A subtree that neither propagation nor counting closes, as it stands in a lane.
 pub(super) struct Task<'a> {
@@ -39,6 +46,7 @@ pub(super) struct Worker<'a> {
     desk: Desk<'a, Subtree>,
     prover: Prover,
     cuts: Cuts,
+    skips: usize,
     records: Records<'a>,
     /// Tasks that no lane has. Their trails stand near the subtrees that come next.
     idle: Vec<Task<'a>>,
@@ -59,12 +67,15 @@ impl<'a> Worker<'a> {
         let mut solver = engine
             .rough_solver(graph, layered, control)
             .unwrap_or_else(|| engine.solver(graph, domain, Need::Throughput, steps, control));
+        let rises_evenly =
+            graph.costs().are_unit && (0..graph.bits()).all(|bit| graph.degree(bit) > 2);
         let mut worker = Self {
             tree,
             graph,
             desk,
             prover: Prover::default(),
             cuts: Cuts::default(),
+            skips: if rises_evenly { MAX_SKIPS } else { 0 },
             records,
             idle: Vec::new(),
             harvest: Harvest::default(),
@@ -162,7 +173,7 @@ impl<'a> Worker<'a> {
             let choices = f64::from(task.trail.free_in(node));
             for &bit in self.graph.nodes[node as usize]
                 .iter()
-                .filter(|&&bit| task.problem.fixings.is_free(bit))
+                .filter(|&&bit| task.trail.fixings().is_free(bit))
             {
                 let nodes = self.graph.degree(bit as usize) as f64;
                 let score = 0.1 * nodes - 0.3 * choices - (lane.primal(bit) - 0.5).abs();
@@ -177,24 +188,42 @@ impl<'a> Worker<'a> {
 
     /// Splits a subtree. One child goes on in the lane, from where it stands.
     fn branch(&mut self, mut task: Task<'a>, lane: &mut Lane) -> Option<Task<'a>> {
-        let (bit, length) = (self.choose(&task, lane), task.trail.path().len());
-        task.trail.push(2 * bit);
-        let without = self
-            .needs_solver(&mut task)
-            .then(|| task.trail.path().to_vec());
-        task.trail.back(length);
-        task.trail.push(2 * bit + 1);
-        match (self.needs_solver(&mut task), without) {
-            (true, later) => later
-                .into_iter()
-                .for_each(|path| self.set_aside(path, lane)),
-            (false, Some(path)) => {
-                task.trail.goto(&path);
-                task.trail.violated(&mut task.violated);
+        let (mut room, mut saved) = (self.tree.level as f64 - lane.estimate().primal, None);
+        let mut skips = self.skips;
+        loop {
+            let (bit, length) = (self.choose(&task, lane), task.trail.path().len());
+            room -= RISE * lane.primal(bit);
+            // A child without the bit that cannot close is split again by the same iterate.
+            let is_skipped = skips > 0 && room > 0.0;
+            let (stays, waits) = (
+                2 * bit + u32::from(!is_skipped),
+                2 * bit + u32::from(is_skipped),
+            );
+            task.trail.push(waits);
+            let waiting = self
+                .needs_solver(&mut task)
+                .then(|| task.trail.path().to_vec());
+            task.trail.back(length);
+            task.trail.push(stays);
+            match (self.needs_solver(&mut task), waiting) {
+                (true, later) => {
+                    if let Some(path) = later {
+                        let start = saved.get_or_insert_with(|| self.warm_start(lane)).clone();
+                        self.desk.push(Subtree { path, start });
+                    }
+                    if is_skipped {
+                        skips -= 1;
+                        continue;
+                    }
+                }
+                (false, Some(path)) => {
+                    task.trail.goto(&path);
+                    task.trail.violated(&mut task.violated);
+                }
+                (false, None) => return self.retire(task),
             }
-            (false, None) => return self.retire(task),
+            return self.load(task, lane, Start::Keep);
         }
-        self.load(task, lane, Start::Keep)
     }
 
     fn load(&mut self, mut task: Task<'a>, lane: &mut Lane, start: Start) -> Option<Task<'a>> {
@@ -209,9 +238,8 @@ impl<'a> Worker<'a> {
         None
     }
 
-    fn set_aside(&mut self, path: Vec<u32>, lane: &Lane) {
-        let start = (self.graph.edges() <= MAX_WARM_EDGES).then(|| lane.save().into());
-        self.desk.push(Subtree { path, start });
+    fn warm_start(&self, lane: &Lane) -> Option<Arc<[f32]>> {
+        (self.graph.edges() <= MAX_WARM_EDGES).then(|| lane.save().into())
     }
 }
 
@@ -260,6 +288,7 @@ impl<'a> Driver for Worker<'a> {
 
     fn abandon(&mut self, task: Self::Task, lane: &Lane) {
         self.harvest.subproblems -= 1;
-        self.set_aside(task.trail.path().to_vec(), lane);
+        let (path, start) = (task.trail.path().to_vec(), self.warm_start(lane));
+        self.desk.push(Subtree { path, start });
     }
 }
