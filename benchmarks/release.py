@@ -42,7 +42,7 @@ def _measure(setup: Setup, python: Path | None, case: Case, limit: float) -> tup
         return SimpleNamespace(**apart(python, function, path, time_limit=limit, **options, **more))
 
     reports = [once()]
-    reports += [once() for _ in range(4 if reports[0].seconds < 1 and not setup.quick else 0)]
+    reports += [once() for _ in range(4 if reports[0].seconds < 10 and not setup.quick else 0)]
     median = sorted(reports, key=lambda report: report.seconds)[len(reports) // 2]
     if function != "minimum_distance" or not median.complete:
         return median, ""
