@@ -44,9 +44,12 @@ def _cell(seconds: float, failed: Any) -> str:
 
 
 def _min_sum(code: Any, p: float, frames: int) -> Row:
+    """The two take turns, so that a spell of load on the host slows both."""
     llr = _noise(code.length, p, frames)[1]
-    layered = _ours(tl.BPDecoder(code, BP_ITERATIONS, rule="min-sum", schedule="layered"), llr, 7)
-    flooding = _ours(tl.BPDecoder(code, BP_ITERATIONS), llr, 7)
+    min_sum = tl.BPDecoder(code, BP_ITERATIONS, rule="min-sum", schedule="layered")
+    sum_product = tl.BPDecoder(code, BP_ITERATIONS)
+    turns = [(_ours(min_sum, llr, 1), _ours(sum_product, llr, 1)) for _ in range(15)]
+    layered, flooding = sorted(turns, key=lambda turn: turn[1][0] / turn[0][0])[len(turns) // 2]
     case = f"mackay-1008, BSC {p}: layered min-sum against our sum-product"
     return Row(case, _cell(*layered), _cell(*flooding), flooding[0] / layered[0])
 
