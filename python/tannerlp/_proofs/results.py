@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, fields
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -193,7 +194,7 @@ def _ends(interval: "MinimumDistance | Interval | None") -> dict[str, Any]:
 
 def word_of(symbols: bytes) -> tuple[tuple[int, ...], tuple[int, ...]]:
     """The nonzero positions of a word, and its symbols there."""
-    return tuple(i for i, a in enumerate(symbols) if a), tuple(a for a in symbols if a)
+    return tuple(compress(range(len(symbols)), symbols)), tuple(filter(None, symbols))
 
 
 def _word(positions: tuple[int, ...], values: tuple[int, ...], most: int | None = None) -> str:

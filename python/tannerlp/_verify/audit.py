@@ -87,17 +87,11 @@ class Audit:
     def tree(self, weight: int, covered: Iterable[list[int]] = ()) -> Tree:
         if self.words.lp.others:
             return TrellisTree(self.words.lp, self.roots, weight, covered)
-        return self._plain_tree(weight, list(covered))
-
-    def _plain_tree(self, weight: int, covered: list[list[int]]) -> PlainTree:
         stabilizers, observables = [], self.words.observables
         for bits, sizes in self.notes[reader.OVERLAP]:
             ends = sizes.cumsum().tolist()
             stabilizers += [bits[start:end] for start, end in zip([0, *ends], ends, strict=False)]
-        statement = {
-            "costs": self.words.costs,
-            "checks": self.words.lp.nodes,
-            "stopping": self.question.stopping,
+        rules = {
             "observables": None if observables is None else list(map(linear.support, observables)),
             "symmetries": self.cases.permutations,
             "roots": self.roots,
@@ -105,7 +99,18 @@ class Audit:
             "ties": bool(self.notes[reader.TIE]),
             "pair_orbits": bool(self.notes[reader.PAIR_ORBITS]),
         }
-        return PlainTree(statement, weight, covered)
+        return PlainTree(self._bare_statement() | rules, weight, list(covered))
+
+    def _bare_statement(self) -> dict[str, Any]:
+        """The checks and costs, with no root and no rule that spares a case."""
+        return {
+            "costs": self.words.costs,
+            "checks": self.words.lp.nodes,
+            "stopping": self.question.stopping,
+            "observables": None,
+            **dict.fromkeys(("symmetries", "roots", "stabilizers"), ()),
+            **dict.fromkeys(("ties", "pair_orbits"), False),
+        }
 
     def bound_of_root(self, rank: int) -> float:
         """No word with this root's bit is lighter."""
@@ -157,7 +162,7 @@ class Audit:
             costless = [symbol for symbol, cost in enumerate(words.costs) if not cost]
             require(not costless or words.none_within(costless), "a word has weight 0")
         elif level < weight and words.observables and self.notes[reader.CYCLES]:
-            checker = self._plain_tree(weight, [])
+            checker = PlainTree(self._bare_statement(), weight, [])
             # This comes first, since it refuses a bit so high that its vector would fill memory.
             for form, checks in self.notes[reader.CYCLES]:
                 checker.check_cycles(form, checks.tolist())

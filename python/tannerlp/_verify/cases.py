@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from functools import cache
+from itertools import chain
 
 import numpy as np
 
@@ -23,9 +24,10 @@ def _orbits(count: int, pairs: Iterable[tuple[int, int]]) -> list[int]:
             item = least[item]
         return item
 
-    for pair in pairs:
-        a, b = sorted(map(find, pair))
-        least[b] = a
+    for a, b in pairs:
+        if least[a] != least[b]:
+            a, b = find(a), find(b)
+            least[max(a, b)] = min(a, b)
     return [find(item) for item in range(count)]
 
 
@@ -54,7 +56,7 @@ class Cases:
             require(is_fair, "a symmetry changes a cost")
         # Multiplying by a unit maps every linear code to itself, and keeps weights.
         self.least_value = alphabet.mul[list(alphabet.inverse)].min(axis=0)[1:] - 1
-        symbols = self._firsts(lp.size // width, lambda symbol, image: image(symbol))
+        symbols = _orbits(lp.size // width, chain.from_iterable(map(enumerate, permutations)))
         self.orbit = (np.array(symbols)[:, None] * width + self.least_value).ravel()
         # In a plain check, the other bits sum to at least as much as any one.
         self._least = [

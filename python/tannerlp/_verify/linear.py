@@ -1,5 +1,6 @@
 """Linear algebra over GF(2), with a vector as the bits of an integer."""
 
+import re
 from collections.abc import Iterable, Sequence
 
 Rows = Sequence[Sequence[int]]
@@ -13,7 +14,7 @@ def vector(bits: Iterable[int]) -> int:
 
 
 def support(vector: int) -> list[int]:
-    return [bit for bit, digit in enumerate(reversed(bin(vector))) if digit == "1"]
+    return [one.start() for one in re.finditer("1", bin(vector)[::-1])]
 
 
 class Span:

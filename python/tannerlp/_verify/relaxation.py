@@ -6,7 +6,7 @@ Bit `i * (q - 1) + a - 1` says that symbol `i` has the value `a`.
 import math
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
-from functools import cache
+from functools import cache, cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -58,10 +58,13 @@ class Relaxation:
             for group in merged
         ]
         self.locals = own + groups + lone
-        self.word_sets = [self.bits_of(sorted(symbols)) for symbols, _ in own + lone]
+        self._unmerged = own + lone
 
         checks, self.others = set(), list[Local]()
         for symbols, rows in self.locals:
+            if self._is_plain(rows):
+                checks.add(tuple(sorted(symbols)))
+                continue
             basis = rows if len(rows) <= 1 else self.alphabet.reduce(rows)
             # These binary nodes have the polytope of their minimal dual words (Barahona and
             # Grötschel, 1986): any of rank 3, and those with at most two ones in each column.
@@ -104,6 +107,14 @@ class Relaxation:
         dead = self.fix([], [])
         assert dead is not None  # Zero is a codeword.
         self.dead = dead
+
+    def _is_plain(self, rows: Sequence[Sequence[int]]) -> bool:
+        """Whether a node is one binary check of all its symbols."""
+        return self.width == len(rows) == 1 and set(rows[0]) == {1}
+
+    @cached_property
+    def word_sets(self) -> list[tuple[int, ...]]:
+        return [self.bits_of(sorted(symbols)) for symbols, _ in self._unmerged]
 
     def bits_of(self, symbols: Iterable[int]) -> tuple[int, ...]:
         return tuple(symbol * self.width + k for symbol in symbols for k in range(self.width))
@@ -227,12 +238,12 @@ class Relaxation:
 
     def canonical(self, node: Local, image: Callable[[int], int]) -> object:
         """A value that two permuted nodes share only if they are the same constraint."""
-        order = sorted(range(len(node[0])), key=lambda k: image(node[0][k]))
-        rows = [tuple(row[k] for k in order) for row in node[1]]
-        is_reduced = self.width == 1 and len(rows) == 1 and any(rows[0])
-        return tuple(image(node[0][k]) for k in order), tuple(
-            rows
-        ) if is_reduced else self.alphabet.reduce(rows)
+        images = list(map(image, node[0]))
+        if self._is_plain(node[1]):
+            return tuple(sorted(images)), ((1,) * len(images),)
+        order = sorted(range(len(images)), key=images.__getitem__)
+        rows = [[row[k] for k in order] for row in node[1]]
+        return tuple(sorted(images)), self.alphabet.reduce(rows)
 
 
 def _least_on_checks(u: Ints, fixings: Fixings, starts: Ints) -> int:

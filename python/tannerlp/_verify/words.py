@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from functools import cached_property
+from itertools import compress
 from typing import TYPE_CHECKING
 
 from . import linear
@@ -30,7 +31,7 @@ class Words:
 
     @cached_property
     def _rows(self) -> list[int]:
-        return list(map(vector, self._entries()))
+        return [vector(compress(symbols, row)) for symbols, rows in self.lp.locals for row in rows]
 
     @cached_property
     def checks(self) -> Span:
