@@ -115,7 +115,7 @@ def proved(task: Task, setup: Setup, **options: Any) -> tuple[Row, tl.MinimumDis
             path, code = Path(folder, "proof"), tl.codes.load(task.source)
             settings: dict[str, Any] = task.options | {"threads": THREADS}
             again = tl.minimum_distance(code, certificate=path, **settings, **options)
-            checking, verdict = timed(lambda: tl.verify(code, path, **settings))
+            checking, verdict = timed_on(task.source, lambda new: tl.verify(new, path, **settings))
             if not verdict or (verdict.lower or 0) < min(again.lower, result.lower):
                 raise AssertionError(f"{task.name}: the checker says: {verdict}")
             more = {"checker": duration(checking), "certificate": size(path.stat().st_size)}
