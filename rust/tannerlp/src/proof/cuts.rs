@@ -61,7 +61,7 @@ impl Prover {
 }
 
 /// Takes the cuts of checks of one degree from the costs, and sums their right sides. `None` if a
-/// set is even. It does not branch on a cut, as no branch could be predicted.
+/// set is even. At a known degree it does not branch on a cut, as no branch could be predicted.
 fn load_cuts<const D: usize>(
     degree: usize,
     (amounts, masks): (&[i64], &[u32]),
@@ -74,8 +74,11 @@ fn load_cuts<const D: usize>(
         .chunks_exact(degree)
         .zip(masks.chunks_exact(degree.div_ceil(Cuts::WORD)));
     for ((bits, masks), &amount) in checks.zip(amounts) {
+        if D == 0 && amount == 0 {
+            continue;
+        }
         let mut size = 0;
-        for k in 0..if D == 0 && amount == 0 { 0 } else { degree } {
+        for k in 0..degree {
             let is_member = masks[k / Cuts::WORD] & 1 << (k % Cuts::WORD) != 0;
             rests[bits[k] as usize] += select_unpredictable(is_member, amount, -amount);
             size += i64::from(is_member);

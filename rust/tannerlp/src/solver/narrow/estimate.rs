@@ -2,7 +2,7 @@
 //!
 //! As in `batch`, the dual `z − v` is shrunk, and each bit's `γ − Σ u` is shared among its edges.
 
-use super::{FIXING, Layers, ONE, by_degree, fraction};
+use super::{FIXING, Layers, ONE, Variable, by_degree, fraction};
 use crate::lanes::{Lanes, Narrow};
 
 /// A bound adds up hundreds of roundings, so the dual has a unit that is this many times finer.
@@ -71,6 +71,15 @@ impl<N: Narrow> Layers<'_, N> {
         }
     }
 
+    /// Each bit's outcome, variable and bias.
+    #[inline(always)]
+    fn bits(&mut self) -> impl Iterator<Item = ((&mut Outcome<N>, &Variable<N>), &N)> {
+        self.outcomes
+            .iter_mut()
+            .zip(&self.variables)
+            .zip(&self.biases)
+    }
+
     /// Sets the outcomes. Returns the factor on each lane's dual, and its iterate's weight.
     #[inline(always)]
     fn share_out(&mut self) -> (N, [N::Half; 2]) {
@@ -83,12 +92,7 @@ impl<N: Narrow> Layers<'_, N> {
             *load = *load + (z - v);
         }
         let [mut weights, mut total, mut squares] = [0.0, 1e-3, 0.0].map(|first| [float(first); 2]);
-        let bits = self
-            .outcomes
-            .iter_mut()
-            .zip(&self.variables)
-            .zip(&self.biases);
-        for ((outcome, variable), &bias) in bits {
+        for ((outcome, variable), &bias) in self.bits() {
             outcome.x = variable.x();
             let excess = (outcome.share + bias).max(zero);
             let excess = (outcome.x - N::splat(ONE / 2))
@@ -107,12 +111,7 @@ impl<N: Narrow> Layers<'_, N> {
                 float(fraction(1.0).into()) * cost / (cost + squares[half] / total[half]);
         }
         let shrink = N::pack(shrink);
-        let bits = self
-            .outcomes
-            .iter_mut()
-            .zip(&self.variables)
-            .zip(&self.biases);
-        for ((outcome, variable), &bias) in bits {
+        for ((outcome, variable), &bias) in self.bits() {
             let is_free = bias.abs() - N::splat(FIXING);
             let share =
                 (finer(outcome.share).scale(shrink) + finer(bias)).scale(variable.inverse_degree);
